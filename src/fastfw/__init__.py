@@ -1,0 +1,1 @@
+"""Sparsest cuts with proofs, by Frank-Wolfe methods that sample the constraints."""
