@@ -1,0 +1,100 @@
+"""Edge lists: two nodes a line and perhaps a weight, as in SNAP, KONECT and CSV files."""
+
+import re
+from collections import Counter
+
+from fastfw._io.arcs import Arcs
+from fastfw._io.columns import choose_columns, find_header
+from fastfw._io.doubts import check_comments, check_not_matrix, doubts_about_names
+from fastfw._io.fields import UNWEIGHTED, Row, counted, fault, parse_weights, shown
+from fastfw._io.table import split_table
+
+
+def read_edge_list(text: str, weighted: bool) -> Arcs:
+    table = split_table(text)
+    header, rows = find_header(table) if table.rows else (None, [])
+    if not rows:
+        raise ValueError("the file holds no edges")
+    notes = []
+    if title := sum(line < (header or rows[0])[0] for line, _ in table.rows):
+        notes.append(f"skipped {counted(title, 'title line')}: {shown(*table.rows[0][1])}")
+    if header:
+        headings = [shown(cell) for cell in header[1]]
+        source, target, weight = choose_columns(header, rows)
+        rows = _padded(rows, len(headings))
+        notes.append(f"nodes from columns {headings[source]} and {headings[target]}")
+    else:
+        rows = _aligned(rows, weighted)
+        check_not_matrix(rows)
+        headings = [str(column + 1) for column in range(len(rows[0][1]))]
+        source, target, weight = 0, 1, 2 if len(headings) > 2 else None
+    pairs = [(line, [cells[source], cells[target]]) for line, cells in rows]
+    check_comments(table, header, pairs, len(headings))
+    # KONECT numbers each side of a bipartite graph from 1.
+    if any(re.match(r"%\s*bip\b", comment) for _, comment in table.comments[:1]):
+        pairs = [(line, [f"left {u}", f"right {v}"]) for line, (u, v) in pairs]
+        notes.append("bipartite: nodes are named 'left 1', 'right 1' and so on")
+    names, ends = _numbered(pairs)
+    notes += doubts_about_names(names, pairs, has_header=header is not None)
+    if not weighted:
+        return Arcs(names, ends, None, notes)
+    weights = None
+    if weight is not None:
+        column = [(line, cells[weight]) for line, cells in rows]
+        weights = parse_weights(column, semicolons=table.separator == ";")
+        notes.append(f"weights from column {headings[weight]}{_as_times(weights)}")
+    unused = [name for i, name in enumerate(headings) if i not in (source, target, weight)]
+    if unused:
+        notes.append(f"ignored {counted(len(unused), 'column')}: {', '.join(unused[:8])}")
+    return Arcs(names, ends, weights, notes)
+
+
+def _padded(rows: list[Row], width: int) -> list[Row]:
+    """Rows as long as the header: the last cells of a row may be empty."""
+    if len(rows) * width > 1_000_000 + 100 * sum(len(cells) for _, cells in rows):
+        raise fault(rows[0][0], f"the header has {width:,} columns, and the rows far fewer")
+    for line, cells in rows:
+        if len(cells) > width:
+            raise fault(
+                line,
+                f"{len(cells)} fields under a header of {width}: {shown(*cells)}; "
+                "put quotation marks around a field that holds the separator",
+            )
+        cells += [""] * (width - len(cells))
+    return rows
+
+
+def _aligned(rows: list[Row], weighted: bool) -> list[Row]:
+    """Rows of one length, without the empty columns to the left of a spreadsheet's table."""
+    if margin := min(next(i for i, cell in enumerate(cells) if cell) for _, cells in rows):
+        rows = [(line, cells[margin:]) for line, cells in rows]
+    width = Counter(len(cells) for _, cells in rows).most_common(1)[0][0]
+    for line, cells in rows:
+        if len(cells) < 2:
+            raise fault(line, f"expected two nodes, found {shown(*cells)}")
+        only_weights_differ = {len(cells), width} == {2, 3}
+        if len(cells) != width and (weighted or not only_weights_differ):
+            advice = f"; {UNWEIGHTED}" if only_weights_differ else ""
+            found = f"{len(cells)} fields where other lines have {width}"
+            raise fault(line, f"{found}: {shown(*cells)}{advice}")
+    return rows
+
+
+def _numbered(pairs: list[Row]) -> tuple[list[str], list[int]]:
+    position: dict[str, int] = {}
+    ends = []
+    for line, pair in pairs:
+        for name in pair:
+            if name not in position:
+                if not name or "\n" in name:
+                    raise fault(line, "a node's name is missing, or its quotation mark unmatched")
+                position[name] = len(position)
+            ends.append(position[name])
+    return list(position), ends
+
+
+def _as_times(weights: list[float]) -> str:
+    for kind, low, high in ("years", 1800, 2100), ("timestamps", 5e8, 4e9):
+        if all(low <= weight <= high and weight.is_integer() for weight in weights):
+            return f", which looks like {kind}; {UNWEIGHTED}"
+    return ""

@@ -1,0 +1,55 @@
+"""The bytes of a file or of standard input."""
+
+import gzip
+import os
+import sys
+import zlib
+
+
+class MissingFileError(FileNotFoundError, ValueError):
+    """There is no such file."""
+
+
+class DirectoryError(IsADirectoryError, ValueError):
+    """The path names a directory."""
+
+
+class ForbiddenFileError(PermissionError, ValueError):
+    """The file may not be read."""
+
+
+class UnreadableFileError(OSError, ValueError):
+    """The file cannot be read for another reason."""
+
+
+_ERRORS: dict[type[OSError], type[OSError]] = {
+    FileNotFoundError: MissingFileError,
+    IsADirectoryError: DirectoryError,
+    PermissionError: ForbiddenFileError,
+}
+
+
+def load(path: str | os.PathLike[str], name: str) -> bytes:
+    """Everything in the file. It is read once, so a pipe will do."""
+    try:
+        if path != "-":
+            with open(path, "rb") as file:
+                return file.read()
+        if sys.stdin is None:
+            raise ValueError("standard input is closed")
+        # Notebooks and tests replace standard input by a stream of text.
+        data = getattr(sys.stdin, "buffer", sys.stdin).read()
+        return data.encode() if isinstance(data, str) else data
+    except OSError as error:
+        kind = _ERRORS.get(type(error), UnreadableFileError)
+        raise kind(error.errno, error.strerror or str(error), name) from None
+
+
+def decompressed(data: bytes) -> bytes:
+    """The content of a gzip file; other data as it is."""
+    if not data.startswith(b"\x1f\x8b"):
+        return data
+    try:
+        return gzip.decompress(data)
+    except (EOFError, OSError, zlib.error) as error:
+        raise ValueError(f"the gzip data is truncated or damaged ({error})") from None
