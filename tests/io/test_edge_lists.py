@@ -47,6 +47,8 @@ def edges(graph):
         "source,target,year\n1,2,2005\n2,3,2006\n3,10,2007\n",
         "Source,Target\n1,2\nSource,Target\n2,3\n3,10\n",
         "1 2 {}\n2 3 {'colour': 'red'}\n3 10 {}\n",
+        "1.0 2.0\n2 3e+00\n3.0 1.000000000000000000e+01\n",
+        "source,target,tags\n1,2,a;b\n2,3,c;d\n3,10,e;f\n",
         "1 2\n2 1\n1 2\n2 2\n3 2\n3 10\n",
     ],
 )
@@ -64,6 +66,7 @@ def test_unweighted_spellings(read, text):
         "1 2 0.5 99\n2 3 2 99\n3 10 1250.5 99\n",
         "1 2 0,5\n2 3 2\n3 10 1250,5\n",
         "1;2;0,5\n2;3;2\n3;10;1.250,5\n",
+        "1;2;0,5\n2;3;2\n3;10;1\xa0250,5\n",
         'sep=,\n1,2,0.5\n2,3,2\n3,10,"1,250.5"\n',
         "WEIGHT,target,Source\n0.5,2,1\n2,3,2\n1250.5,10,3\n",
         "# weight source target\n0.5 1 2\n2 2 3\n1250.5 3 10\n",
@@ -113,6 +116,8 @@ def test_another_script_needs_its_encoding(read):
     [
         ("5 -1\n0 99999999999999999999\n", [-1, 0, 5, 99999999999999999999]),
         ("7 007\n007 1\n", ["7", "007", "1"]),
+        ("1.1 1.10\n", ["1.1", "1.10"]),
+        ("a\xa0b,c\nc,a b\n", ["a b", "c"]),
         ("b a\na NA\nc c\n", ["b", "a", "NA", "c"]),
         ("u v\nv w\n", ["u", "v", "w"]),
         ("node1,node2\nnode3,node4\n", ["node1", "node2", "node3", "node4"]),
@@ -129,7 +134,8 @@ def test_labels(read, text, labels):
 @pytest.mark.parametrize(
     ("text", "note"),
     [
-        ("1 2 2005\n2 3 2013\n", "weights from column 3, which looks like years"),
+        ("1 2 2005\n2 3 2013\n", "weights from column 3; the weights look like years"),
+        ("1 2 1.500\n2 3 7\n", "the point in '1.500' on line 1 was taken to mark decimals"),
         ("1 2\n2 2\n", "dropped 1 self-loop"),
         ("1 2 1\n2 3 0\n", "dropped 1 zero-weight edge"),
         ("1 2 1\n1 2 2\n1 2 2\n", "merged 2 repeated edges: weights added"),
@@ -166,7 +172,11 @@ def test_the_sides_of_a_bipartite_konect_file_stay_apart(read):
         ("1,2,1\n2,,1\n", "line 2: a node's name is missing"),
         ('a,b\n"b,c\nc,d\n', "line 2: a quotation mark is unmatched"),
         ("1\t2\t1,250\n2\t3\t7\n", "line 1: cannot tell whether the comma"),
-        ("1 2\n2.0 3\n", "line 2: node 2.0 is also written 2"),
+        ("1;2;7\n2;3;1.250\n", "line 2: cannot tell whether the point"),
+        ("1;2;0,5\n2;3;1,2,3\n", "line 2: the weight '1,2,3' is not a number"),
+        ("1 2\n2.0 a\n", "line 2: node 2.0 is also written 2"),
+        ("1,2\n#N/A,3\n", "line 2: a spreadsheet's error"),
+        ("Source,Weight\na,1\n", "line 1: the header 'Source Weight' lacks a column"),
         ("a,b\n#tag,b\n", "line 2: '#tag,b' could be a comment or an edge"),
         ("0,1,0\n1,0,1\n0,1,0\n", "adjacency matrix"),
         ("# Nodes: 9 Edges: 5\n1 2\n", "line 1: declares 5 edges, but the file has 1"),

@@ -52,6 +52,8 @@ def choose_columns(header: Row, rows: list[Row]) -> tuple[int, int, int | None]:
         )
     free = [i for i, key in enumerate(keys) if i not in weights and not _INDEX.fullmatch(key)]
     ends = _named_ends(cells) or (free[:2] if len(free) > 1 else [0, 1])
+    if any(keys[end] == "weight" for end in ends):
+        raise fault(line, f"the header {shown(*cells)} lacks a column for one of the two nodes")
     weights = [i for i in weights if i not in ends]
     others = [i for i in free if i not in ends and not _NO_WEIGHT.fullmatch(keys[i])]
     if not weights and len(others) == 1:

@@ -36,6 +36,7 @@ def decode(data: bytes, encoding: str | None) -> tuple[str, list[str]]:
         notes.append(f"not UTF-8: decoded as Windows-1252; if names look wrong, set {_OPTION}")
     # Joined files keep their marks in the middle, and DOS programs end a file with Ctrl-Z.
     text = _unix_lines(text).replace("\ufeff", "").replace("\u200b", "").rstrip("\x1a")
+    text = text.replace("\xa0", " ").replace("\u202f", " ")  # no-break spaces
     _refuse_binary(text)
     if not text.strip():
         raise ValueError("the file is empty")
@@ -57,13 +58,14 @@ def _evident_encoding(data: bytes) -> str | None:
 
 def _western(data: bytes, first_bad_byte: int) -> str:
     _refuse_binary(data.decode("latin-1").rstrip("\x1a"))
+    line = _line_after(data[:first_bad_byte].decode())
+    cause = f"line {line}: byte {data[first_bad_byte]:#x} is not UTF-8"
+    advice = f"name the file's encoding with {_OPTION}, such as cp1251 or shift_jis"
+    if _NOT_WESTERN.search(data):
+        raise ValueError(f"{cause}; {advice}")
     # With part of the file in UTF-8, one name would turn into two nodes.
-    if _NOT_WESTERN.search(data) or not data.decode("utf-8", "ignore").isascii():
-        line = _line_after(data[:first_bad_byte].decode())
-        raise ValueError(
-            f"line {line}: byte {data[first_bad_byte]:#x} is not UTF-8; name the file's encoding "
-            f"with {_OPTION}, such as cp1251 or shift_jis"
-        )
+    if not data.decode("utf-8", "ignore").isascii():
+        raise ValueError(f"{cause}, though other text is; correct that line, or {advice}")
     return data.decode("cp1252")
 
 

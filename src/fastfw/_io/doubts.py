@@ -3,11 +3,12 @@
 import re
 
 from fastfw._io.arcs import INTEGER
-from fastfw._io.fields import Row, fault, is_number, shown
+from fastfw._io.fields import UNWEIGHTED, Row, fault, is_number, shown, thousands_points
 from fastfw._io.table import Table, split_unquoted
 
 # SNAP writes "# Nodes: 5 Edges: 9", and KONECT "% 9 5 5".
 _DECLARED = re.compile(r"#\s*Nodes: \d+ Edges: (\d{1,18})\s*|%\s*(\d{1,18}) \d+ \d+\s*")
+_CELL_ERROR = re.compile(r"#(N/A\b|(DIV/0|NULL|NUM|REF|VALUE)!|NAME\?)")
 
 
 def check_not_matrix(rows: list[Row]) -> None:
@@ -37,6 +38,8 @@ def check_comments(table: Table, header: Row | None, pairs: list[Row], width: in
                     f"declares {edges:,} edges, but the file has {len(pairs):,}; "
                     "it may be truncated (if not, delete this comment)",
                 )
+        if _CELL_ERROR.match(comment):
+            raise fault(line, f"a spreadsheet's error stands for a node: {shown(comment)}")
         among_edges = line > top or (line < top and comment[0] in marks)
         like_edge = re.match(r"[#%]\w", comment) and named and among_edges
         if like_edge and len(split_unquoted(comment, table.separator)) == width:
@@ -45,6 +48,17 @@ def check_comments(table: Table, header: Row | None, pairs: list[Row], width: in
                 f"{shown(comment)} could be a comment or an edge; "
                 f"put a space after the {comment[0]}, or quotation marks around the name",
             )
+
+
+def doubts_about_weights(column: list[tuple[int, str]], weights: list[float]) -> list[str]:
+    for kind, low, high in ("years", 1800, 2100), ("timestamps", 5e8, 4e9):
+        if all(low <= weight <= high and weight.is_integer() for weight in weights):
+            return [f"the weights look like {kind}; {UNWEIGHTED}"]
+    if doubt := thousands_points(column):
+        line, field = doubt
+        if float(field) in weights:
+            return [f"the point in {shown(field)} on line {line} was taken to mark decimals"]
+    return []
 
 
 def doubts_about_names(names: list[str], pairs: list[Row], *, has_header: bool) -> list[str]:

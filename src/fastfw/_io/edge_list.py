@@ -3,11 +3,18 @@
 import re
 from collections import Counter
 
-from fastfw._io.arcs import Arcs
+from fastfw._io.arcs import INTEGER, Arcs
 from fastfw._io.columns import choose_columns, find_header
-from fastfw._io.doubts import check_comments, check_not_matrix, doubts_about_names
+from fastfw._io.doubts import (
+    check_comments,
+    check_not_matrix,
+    doubts_about_names,
+    doubts_about_weights,
+)
 from fastfw._io.fields import UNWEIGHTED, Row, counted, fault, parse_weights, shown
 from fastfw._io.table import split_table
+
+_FLOAT = re.compile(r"(0|[1-9][0-9]*)(\.0+)?|[0-9](\.[0-9]+)?[eE]\+[0-9]+")
 
 
 def read_edge_list(text: str, weighted: bool) -> Arcs:
@@ -35,6 +42,10 @@ def read_edge_list(text: str, weighted: bool) -> Arcs:
         pairs = [(line, [f"left {u}", f"right {v}"]) for line, (u, v) in pairs]
         notes.append("bipartite: nodes are named 'left 1', 'right 1' and so on")
     names, ends = _numbered(pairs)
+    if whole := _whole_numbers(names):
+        names, renamed = _numbered([(0, whole)])
+        ends = [renamed[end] for end in ends]
+        notes.append("nodes written like 1.0 or 1e+00 were taken as whole numbers")
     notes += doubts_about_names(names, pairs, has_header=header is not None)
     if not weighted:
         return Arcs(names, ends, None, notes)
@@ -42,7 +53,8 @@ def read_edge_list(text: str, weighted: bool) -> Arcs:
     if weight is not None:
         column = [(line, cells[weight]) for line, cells in rows]
         weights = parse_weights(column, semicolons=table.separator == ";")
-        notes.append(f"weights from column {headings[weight]}{_as_times(weights)}")
+        notes.append(f"weights from column {headings[weight]}")
+        notes += doubts_about_weights(column, weights)
     unused = [name for i, name in enumerate(headings) if i not in (source, target, weight)]
     if unused:
         notes.append(f"ignored {counted(len(unused), 'column')}: {', '.join(unused[:8])}")
@@ -68,11 +80,12 @@ def _aligned(rows: list[Row], weighted: bool) -> list[Row]:
     """Rows of one length, without the empty columns to the left of a spreadsheet's table."""
     if margin := min(next(i for i, cell in enumerate(cells) if cell) for _, cells in rows):
         rows = [(line, cells[margin:]) for line, cells in rows]
-    width = Counter(len(cells) for _, cells in rows).most_common(1)[0][0]
+    top, width = rows[0][0], Counter(len(cells) for _, cells in rows).most_common(1)[0][0]
     for line, cells in rows:
         if len(cells) < 2:
             raise fault(line, f"expected two nodes, found {shown(*cells)}")
-        only_weights_differ = {len(cells), width} == {2, 3}
+        # A short first line is more likely to give the graph's size than to lack a weight.
+        only_weights_differ = {len(cells), width} == {2, 3} and not (line == top and width == 3)
         if len(cells) != width and (weighted or not only_weights_differ):
             advice = f"; {UNWEIGHTED}" if only_weights_differ else ""
             found = f"{len(cells)} fields where other lines have {width}"
@@ -87,14 +100,16 @@ def _numbered(pairs: list[Row]) -> tuple[list[str], list[int]]:
         for name in pair:
             if name not in position:
                 if not name or "\n" in name:
-                    raise fault(line, "a node's name is missing, or its quotation mark unmatched")
+                    raise fault(line, f"a node's name {'spans lines' if name else 'is missing'}")
                 position[name] = len(position)
             ends.append(position[name])
     return list(position), ends
 
 
-def _as_times(weights: list[float]) -> str:
-    for kind, low, high in ("years", 1800, 2100), ("timestamps", 5e8, 4e9):
-        if all(low <= weight <= high and weight.is_integer() for weight in weights):
-            return f", which looks like {kind}; {UNWEIGHTED}"
-    return ""
+def _whole_numbers(names: list[str]) -> list[str]:
+    """The integers that the names stand for, if numpy.savetxt or pandas wrote them as floats."""
+    if all(map(INTEGER.fullmatch, names)) or not all(map(_FLOAT.fullmatch, names)):
+        return []
+    numbers = [float(name) for name in names]
+    exact = all(number.is_integer() and number < 2**53 for number in numbers)
+    return [str(int(number)) for number in numbers] if exact else []

@@ -7,6 +7,8 @@ from collections.abc import Iterator, Sequence
 Row = tuple[int, list[str]]  # a line's number and its fields
 
 UNWEIGHTED = "weighted=False (--unweighted) ignores the weights"
+_GROUPING_SPACE = re.compile(r"(?<=\d) (?=\d{3}\b)")
+_GROUPED = re.compile(r"[1-9]\d{0,2}\.\d{3}")
 _EXPONENT = r"(?:[eE][+-]?\d+)?"
 _WITH_COMMA = re.compile(rf"[+-]?(?:[1-9]\d{{0,2}}(?:\.\d{{3}})+|\d*)(?:,\d+)?{_EXPONENT}")
 _WITH_POINT = re.compile(rf"[+-]?(?:[1-9]\d{{0,2}}(?:,\d{{3}})+|\d*)(?:\.\d+)?{_EXPONENT}")
@@ -81,20 +83,39 @@ def check_count(line: int, declared: int, found: int, noun: str) -> None:
 
 def parse_weights(cells: Sequence[tuple[int, str]], *, semicolons: bool = False) -> list[float]:
     """The weights in (line, field) pairs. The column as a whole tells its decimal mark."""
-    marked = next(((line, field) for line, field in cells if "," in field), None)
-    if marked is None:
+    if not any("," in field or " " in field for _, field in cells):
+        if semicolons and (doubt := thousands_points(cells)):
+            raise _unclear_mark(*doubt, "point")  # semicolons usually go with decimal commas
         return [_weight(field, field, line) for line, field in cells]
-    numbers = [field for _, field in cells if "," in field or "." in field]
-    comma = all(map(_WITH_COMMA.fullmatch, numbers))
-    point = all(map(_WITH_POINT.fullmatch, numbers))
-    if comma == point and not (comma and semicolons):
-        raise fault(
-            marked[0],
-            f"cannot tell whether the comma in the weight {shown(marked[1])} marks decimals or "
-            f"thousands; write every weight like 1234.5, or {UNWEIGHTED}",
-        )
-    plain = str.maketrans(",", ".", ".") if comma else str.maketrans("", "", ",")
-    return [_weight(field.translate(plain), field, line) for line, field in cells]
+    cells = [(line, _GROUPING_SPACE.sub("", field)) for line, field in cells]
+    comma, point = (
+        {field for _, field in cells if spelling.fullmatch(field)}
+        for spelling in (_WITH_COMMA, _WITH_POINT)
+    )
+    marked = [(line, f) for line, f in cells if "," in f and (f in comma or f in point)]
+    if marked and (comma >= point) == (point >= comma) and not (semicolons and comma == point):
+        raise _unclear_mark(*marked[0], "comma")
+    if marked and comma >= point:
+        valid, plain = comma, str.maketrans(",", ".", ".")
+    else:
+        valid, plain = point, str.maketrans("", "", ",")
+    return [_weight(f.translate(plain) if f in valid else f, f, line) for line, f in cells]
+
+
+def thousands_points(cells: Sequence[tuple[int, str]]) -> tuple[int, str] | None:
+    """A weight like 1.500 in a column that is otherwise whole numbers, if there is one."""
+    pointed = [cell for cell in cells if not cell[1].isdigit()]
+    if 0 < len(pointed) < len(cells) and all(_GROUPED.fullmatch(field) for _, field in pointed):
+        return pointed[0]
+    return None
+
+
+def _unclear_mark(line: int, field: str, mark: str) -> ValueError:
+    return fault(
+        line,
+        f"cannot tell whether the {mark} in the weight {shown(field)} marks decimals or "
+        f"thousands; write the weights like 1500 and 1.5, or {UNWEIGHTED}",
+    )
 
 
 def _weight(number: str, written: str, line: int) -> float:

@@ -11,6 +11,8 @@ Line = tuple[int, str]
 
 _SAMPLE = 200
 _QUOTED = re.compile(r'"[^"]*"')
+# A header settles it when a column of lists holds another separator on most lines.
+_HEADINGS = re.compile(r'\b(?:source|from)"?([,;|]) ?"?(?:target|to)\b', re.IGNORECASE)
 # networkx ends each line with the edge's attributes: 1 2 {'weight': 3}
 _ATTRIBUTES = re.compile(r"[\s,;]\{(?=['}])")
 _ATTRIBUTE_WEIGHT = re.compile(r"'weight': (?:np\.\w+\()?([^,})]*)")
@@ -38,6 +40,7 @@ def split_table(text: str) -> Table:
     # Excel names the separator on a line of its own.
     hint = re.fullmatch(r'"?sep=([,;|\t])"? *', lines[0][1]) if lines else None
     lines, weights = _without_attributes(lines[1:] if hint else lines)
+    hint = hint or (_HEADINGS.search(lines[0][1]) if lines else None)
     separator = hint[1] if hint else _separator([content for _, content in lines[-_SAMPLE:]])
     rows = []
     for line, cells in _cells(lines, separator):
@@ -93,7 +96,7 @@ def _cells(lines: list[Line], separator: str) -> Iterator[Row]:
     if separator == " ":
         contents = (content.replace("\t", " ").strip() for _, content in lines)
     else:
-        padding = re.compile(rf'"[ \xa0]++(?={re.escape(separator)}|$)')
+        padding = re.compile(rf'" ++(?={re.escape(separator)}|$)')
         contents = (padding.sub('"', content) for _, content in lines)
     ended = (content + "\n" for content in contents)
     reader = csv.reader(ended, delimiter=separator, skipinitialspace=True, strict=True)
