@@ -1,0 +1,95 @@
+// Checked views of NumPy arrays. Arguments are declared `noconvert`, so an array of another dtype
+// or layout is a TypeError and never a silent copy; shapes are checked here.
+#pragma once
+
+#include <pybind11/numpy.h>
+#include <pybind11/pybind11.h>
+#include <pybind11/stl.h>
+
+#include <cstdint>
+#include <optional>
+#include <stdexcept>
+#include <string>
+#include <utility>
+
+#include "fastfw/matrix.hpp"
+
+namespace fastfw::bindings {
+
+namespace py = pybind11;
+
+template <class T>
+using ArrayOf = py::array_t<T, py::array::c_style>;
+using Array = ArrayOf<double>;
+
+constexpr Index kAny = -1;
+
+inline py::arg array_arg(const char* name) { return py::arg(name).noconvert(); }
+
+inline void require(bool condition, const char* complaint) {
+  if (!condition) throw std::invalid_argument(complaint);
+}
+
+template <class T>
+const T* aligned_data(const ArrayOf<T>& array) {
+  require(reinterpret_cast<std::uintptr_t>(array.data()) % alignof(T) == 0,
+          "an array is not aligned");
+  return array.data();
+}
+
+template <class T>
+const T* vector_of(const ArrayOf<T>& array, Index size) {
+  require(array.ndim() == 1 && array.size() == size, "a vector has the wrong shape");
+  return aligned_data(array);
+}
+
+inline const double* vector_of(const std::optional<Array>& array, Index size) {
+  return array ? vector_of(*array, size) : nullptr;
+}
+
+template <class T>
+std::vector<T> copy_of(const ArrayOf<T>& array) {
+  const T* data = vector_of(array, array.size());
+  return {data, data + array.size()};
+}
+
+template <class T>
+View<const T> matrix_of(const ArrayOf<T>& array, Index rows = kAny, Index columns = kAny) {
+  require(array.ndim() == 2 && (rows == kAny || array.shape(0) == rows) &&
+              (columns == kAny || array.shape(1) == columns),
+          "a matrix has the wrong shape");
+  return {aligned_data(array), array.shape(0), array.shape(1)};
+}
+
+inline ConstMatrix square_of(const Array& array, Index order = kAny) {
+  const ConstMatrix matrix = matrix_of(array, order, order);
+  require(matrix.rows == matrix.columns && matrix.rows > 0, "a matrix is empty or not square");
+  return matrix;
+}
+
+inline Matrix writable_square_of(Array& array, Index order = kAny) {
+  const Index rows = square_of(array, order).rows;
+  return {array.mutable_data(), rows, rows};
+}
+
+// Hands the vector's memory to NumPy.
+template <class T>
+ArrayOf<T> to_array(std::vector<T> values, std::vector<py::ssize_t> shape = {}) {
+  if (shape.empty()) shape = {std::ssize(values)};
+  auto* owned = new std::vector<T>(std::move(values));
+  const py::capsule owner(owned, [](void* vector) { delete static_cast<std::vector<T>*>(vector); });
+  return ArrayOf<T>(shape, owned->data(), owner);
+}
+
+template <class Function>
+auto without_gil(Function function) {
+  const py::gil_scoped_release release;
+  return function();
+}
+
+void bind_matrices(py::module_& module);
+void bind_constraints(py::module_& module);
+void bind_spectra(py::module_& module);
+void bind_cuts(py::module_& module);
+
+}  // namespace fastfw::bindings

@@ -1,0 +1,49 @@
+#include "arrays.hpp"
+
+namespace fastfw::bindings {
+
+void bind_matrices(py::module_& module) {
+  py::class_<SparseMatrix>(module, "SparseMatrix")
+      .def(py::init([](const ArrayOf<Index>& starts, const ArrayOf<std::int32_t>& columns,
+                       const Array& values) {
+             SparseMatrix matrix{copy_of(starts), copy_of(columns), copy_of(values)};
+             matrix.validate();
+             return matrix;
+           }),
+           array_arg("starts"), array_arg("columns"), array_arg("values"));
+
+  module.def(
+      "rank_one_update",
+      [](Array& x, double keep, const Array& u) {
+        const Matrix matrix = writable_square_of(x);
+        const double* vector = vector_of(u, matrix.rows);
+        without_gil([&] { rank_one_update(matrix, keep, vector); });
+      },
+      array_arg("x"), py::arg("keep"), array_arg("u"));
+
+  module.def(
+      "scale",
+      [](Array& x, double factor) {
+        const Matrix matrix = writable_square_of(x);
+        without_gil([&] { scale(matrix, factor); });
+      },
+      array_arg("x"), py::arg("factor"));
+
+  module.def(
+      "add_sparse",
+      [](Array& x, double weight, const SparseMatrix& term) {
+        const Matrix matrix = writable_square_of(x, term.order());
+        without_gil([&] { add_sparse(matrix, weight, term); });
+      },
+      array_arg("x"), py::arg("weight"), py::arg("term"));
+
+  module.def(
+      "inner_product",
+      [](const Array& x, const SparseMatrix& other) {
+        const ConstMatrix matrix = square_of(x, other.order());
+        return without_gil([&] { return inner_product(matrix, other); });
+      },
+      array_arg("x"), py::arg("other"));
+}
+
+}  // namespace fastfw::bindings

@@ -1,0 +1,23 @@
+// Row-major, by-value forms of the BLAS and LAPACK calls.
+#pragma once
+
+#include "fastfw/matrix.hpp"
+
+namespace fastfw {
+
+// y = A x.
+void multiply(ConstMatrix a, const double* x, double* y);
+
+// y -= A^T x.
+void subtract_transposed(ConstMatrix a, const double* x, double* y);
+
+// C = A B.
+void multiply(ConstMatrix a, ConstMatrix b, Matrix c);
+
+// The lowest vectors.rows eigenpairs of the leading vectors.columns rows and columns of the
+// symmetric matrix a, in ascending order, an eigenvector a row.
+void lowest_of_dense(ConstMatrix a, double* values, Matrix vectors);
+
+double dot(const double* a, const double* b, Index size);
+
+}  // namespace fastfw

@@ -1,0 +1,65 @@
+#include "fastfw/matrix.hpp"
+
+#include <algorithm>
+#include <stdexcept>
+
+#include "fastfw/kernels.hpp"
+
+namespace fastfw {
+
+void SparseMatrix::validate() const {
+  const auto in_range = [this](std::int32_t column) { return column >= 0 && column < order(); };
+  if (starts.empty() || starts.front() != 0 || !std::ranges::is_sorted(starts) ||
+      starts.back() != std::ssize(columns) || columns.size() != values.size() ||
+      !std::ranges::all_of(columns, in_range)) {
+    throw std::invalid_argument("the arrays do not describe a square matrix in compressed rows");
+  }
+}
+
+void rank_one_update(Matrix x, double keep, const double* u) {
+  const auto blend = kernels().blend;
+#pragma omp parallel for schedule(static) if (x.size() > kParallelSize)
+  for (Index i = 0; i < x.rows; ++i) blend(x[i], x.columns, keep, u[i], u);
+}
+
+void scale(Matrix x, double factor) {
+#pragma omp parallel for schedule(static) if (x.size() > kParallelSize)
+  for (Index i = 0; i < x.rows; ++i) {
+    for (Index k = 0; k < x.columns; ++k) x[i][k] *= factor;
+  }
+}
+
+void add_sparse(Matrix x, double weight, const SparseMatrix& term) {
+#pragma omp parallel for schedule(static) if (term.starts.back() > kParallelSize)
+  for (Index i = 0; i < x.rows; ++i) {
+    for (Index at = term.starts[i]; at < term.starts[i + 1]; ++at) {
+      x[i][term.columns[at]] += weight * term.values[at];
+    }
+  }
+}
+
+double inner_product(ConstMatrix x, const SparseMatrix& other) {
+  double total = 0;
+  for (Index i = 0; i < x.rows; ++i) {
+    double row = 0;
+    for (Index at = other.starts[i]; at < other.starts[i + 1]; ++at) {
+      row += x[i][other.columns[at]] * other.values[at];
+    }
+    total += row;
+  }
+  return total;
+}
+
+void mirror_upper(Matrix x) {
+  constexpr Index kBlock = 32;  // the columns read stay in cache while the rows are written
+#pragma omp parallel for schedule(dynamic) if (x.size() > kParallelSize)
+  for (Index top = 0; top < x.rows; top += kBlock) {
+    for (Index left = 0; left <= top; left += kBlock) {
+      for (Index i = top; i < std::min(top + kBlock, x.rows); ++i) {
+        for (Index k = left; k < std::min(left + kBlock, i); ++k) x[i][k] = x[k][i];
+      }
+    }
+  }
+}
+
+}  // namespace fastfw
