@@ -65,7 +65,7 @@ def largest_component_of(graph: Graph) -> Graph:
     kept = np.flatnonzero(component == np.bincount(component).argmax())
     note = f"kept the largest of {count:,} components ({len(kept):,} of {graph.nodes:,} nodes)"
     adjacency = graph.adjacency[kept][:, kept]
-    return Graph(adjacency, [graph.labels[i] for i in kept], (*graph.notes, note))
+    return Graph(adjacency, [graph.labels[i] for i in kept.tolist()], (*graph.notes, note))
 
 
 def _from_networkx(source: Any) -> Graph:

@@ -1,0 +1,33 @@
+"""The `fastfw` command."""
+
+from __future__ import annotations
+
+import argparse
+import os
+import sys
+from collections.abc import Sequence
+
+import fastfw
+from fastfw._cli import cut
+
+_BAD_INPUT, _INTERRUPTED, _BROKEN_PIPE = 2, 130, 141
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run a command, and return its exit status."""
+    parser = argparse.ArgumentParser(prog="fastfw", description="Sparsest cuts with proofs.")
+    parser.add_argument("--version", action="version", version=f"fastfw {fastfw.__version__}")
+    cut.add_command(parser.add_subparsers(title="commands", metavar="COMMAND", required=True))
+    parsed = parser.parse_args(arguments)
+    try:
+        parsed.run(parsed)
+        sys.stdout.flush()
+    except BrokenPipeError:  # as from `| head`; Python would complain again when it flushes at exit
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return _BROKEN_PIPE
+    except (ValueError, MemoryError) as error:
+        print(f"fastfw: error: {str(error) or 'out of memory'}", file=sys.stderr)
+        return _BAD_INPUT
+    except KeyboardInterrupt:
+        return _INTERRUPTED
+    return 0

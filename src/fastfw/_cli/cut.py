@@ -1,0 +1,112 @@
+"""`fastfw cut`."""
+
+from __future__ import annotations
+
+import argparse
+from decimal import ROUND_CEILING, ROUND_FLOOR, Context
+from itertools import compress
+from typing import Any
+
+from fastfw import CutResult, Graph, Interrupted, read_graph, sparsest_cut
+from fastfw._cli.solving import add_solver_flags, print_table, solver_keywords, strict_json
+from fastfw._cut.instance import FORMULATIONS
+from fastfw._io import FORMATS
+
+_NAMES_SHOWN = 20
+
+
+def add_command(commands: Any) -> None:
+    """Add this command to the parser's subcommands."""
+    summary = "find a sparse cut of a graph, and prove how good it is"
+    parser = commands.add_parser("cut", help=summary, description=summary, allow_abbrev=False)
+    parser.set_defaults(run=_run)
+    parser.add_argument("file", metavar="FILE", help="a graph, or - for standard input")
+    add = parser.add_argument_group("the graph").add_argument
+    add("--largest-component", action="store_true", help="keep only the largest connected part")
+    add("--unweighted", action="store_true", help="ignore the file's edge weights")
+    add("--format", choices=FORMATS, help="default: told from the content and the name")
+    add("--encoding", help="of a text file that is neither Unicode nor Windows-1252")
+    add(
+        "--formulation",
+        choices=FORMULATIONS,
+        default="folded",
+        help="'paper' makes the paper's methods penalize the SDP's equality, as published",
+    )
+    add_solver_flags(parser)
+
+
+def _run(parsed: argparse.Namespace) -> None:
+    graph = read_graph(
+        parsed.file,
+        largest_component=parsed.largest_component,
+        weighted=not parsed.unweighted,
+        format=parsed.format,
+        encoding=parsed.encoding,
+    )
+    report = _print_json if parsed.json else _print_summary
+    try:
+        result = sparsest_cut(graph, formulation=parsed.formulation, **solver_keywords(parsed))
+    except Interrupted as interruption:
+        report(graph, interruption.result)
+        raise
+    report(graph, result)
+
+
+def _print_json(graph: Graph, result: CutResult) -> None:
+    text = strict_json(
+        result,
+        sparsity=result.sparsity,
+        sparsity_bound=result.sparsity_bound,
+        nodes=graph.nodes,
+        edges=graph.edges,
+        side=list(compress(graph.labels, result.side)),
+        notes=graph.notes,
+    )
+    print(text)
+
+
+def _print_summary(graph: Graph, result: CutResult) -> None:
+    names = [str(label) for label in compress(graph.labels, result.side)]
+    shown = ", ".join(name if name.isprintable() else repr(name) for name in names[:_NAMES_SHOWN])
+    if len(names) > _NAMES_SHOWN:
+        shown += f" and {len(names) - _NAMES_SHOWN:,} more (--json lists all)"
+    crossing = graph.adjacency[result.side][:, ~result.side]
+    sizes = f"{len(names):,} against {graph.nodes - len(names):,} nodes"
+    print_table(
+        [
+            ("graph", f"{graph.nodes:,} nodes, {_counted(graph.edges, 'edge')}"),
+            *(("", note) for note in graph.notes),
+            (
+                "cut",
+                f"{sizes}, across {_counted(crossing.nnz, 'edge')} of weight {crossing.sum():g}",
+            ),
+            ("side", shown),
+            ("sparsity", f"{result.sparsity:.6g}"),
+            *_verdict(result),
+        ]
+    )
+
+
+def _verdict(result: CutResult) -> list[tuple[str, str]]:
+    if result.sparsity == 0:
+        return [
+            ("bound", "0"),
+            ("status", f"{result.status}: the graph is disconnected, so a cut of no edge exists"),
+            ("", "add --largest-component to cut its largest connected part"),
+        ]
+    # Rounded outward, so that what is printed is proven too.
+    bound = float(Context(6, ROUND_FLOOR).create_decimal(result.sparsity_bound))
+    shortfall = 1 - result.sparsity_bound / result.sparsity
+    percent = float(Context(2, ROUND_CEILING).create_decimal(100 * shortfall))
+    steps = f"{_counted(result.iterations, 'iteration')} and {result.seconds:.2f} s"
+    rows = [
+        ("bound", f"{bound:.6g}, proven: no cut is more than {percent:g}% sparser"),
+        ("status", f"{result.status}, with a gap of {result.gap:.2g}, after {steps}"),
+    ]
+    if result.status == "optimal" and shortfall > 2 * result.gap + 1e-9:
+        rows.append(("", "the relaxation is solved, but its optimum lies below this cut"))
+    return rows
+
+
+def _counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"

@@ -1,0 +1,1 @@
+"""Sparsest cut: its SDP, rounding, bounds and result."""

@@ -1,0 +1,21 @@
+"""The methods. Each is a generator of steps that sees a problem through its three interfaces."""
+
+from __future__ import annotations
+
+from fastfw._checks import check_choice
+from fastfw._methods.h1sfw import H1SFW
+from fastfw._methods.homotopy import Homotopy
+from fastfw._methods.hspiderfw import HSpiderFW
+
+__all__ = ["H1SFW", "METHOD_NAMES", "HSpiderFW", "Homotopy", "named_method"]
+
+_BY_NAME: dict[str, Homotopy | None] = {"auto": None, "h-1sfw": H1SFW(), "h-spider-fw": HSpiderFW()}
+METHOD_NAMES = tuple(_BY_NAME)
+
+
+def named_method(method: object) -> Homotopy | None:
+    """The method object for a `method` argument; None leaves the choice to the application."""
+    if isinstance(method, Homotopy):
+        return method
+    check_choice("method", method, METHOD_NAMES)
+    return _BY_NAME[str(method)]

@@ -1,0 +1,24 @@
+"""What a method tells the driver."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from fastfw._arrays import Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Step:
+    """A method's state after one iteration, valid until the method is resumed."""
+
+    epochs: float  # spent on this iteration
+
+
+@dataclass(frozen=True, eq=False)
+class DenseStep(Step):
+    """The state of a method that keeps its whole iterate."""
+
+    x: Floats
+    direction: Floats  # of the oracle's last answer
+    prove: Callable[[], float]  # a lower bound on the optimum; it costs up to an epoch

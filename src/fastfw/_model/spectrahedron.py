@@ -1,0 +1,97 @@
+"""The semidefinite matrices of a given trace."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+from numpy.random import Generator
+
+from fastfw import _core
+from fastfw._arrays import EPSILON, Floats, draw_seed
+from fastfw._model.eigenvalue_proof import proven_lowest_eigenvalue
+from fastfw._model.interfaces import Atom
+
+
+class Spectrahedron:
+    """X semidefinite with sum m_i X_ii equal to `trace`, or at most that; if centred, X m = 0.
+
+    With M = diag(m), this is the usual set for M^1/2 X M^1/2, which is where eigenvectors live.
+
+    Args:
+        mass: m, positive.
+        accuracy: The oracle's eigenvector has a residual this small beside its eigenvalue,
+        products: or else is the best that so many matrix products find.
+    """
+
+    def __init__(
+        self,
+        mass: Floats,
+        trace: float,
+        *,
+        centred: bool = False,
+        at_most: bool = False,
+        accuracy: float = 1e-3,
+        products: int = 100,
+    ) -> None:
+        self.mass = mass
+        self.trace = trace
+        self.at_most = at_most
+        self.diameter = math.sqrt(2) * trace
+        self._scaling = 1 / np.sqrt(mass)
+        self._excluded = np.sqrt(mass / math.fsum(mass)) if centred else None
+        self._accuracy = accuracy
+        self._products = products
+
+    def start(self) -> Floats:
+        x = np.diag(1 / self.mass)
+        if self._excluded is not None:
+            x -= 1 / self.mass.sum()
+        x *= self.trace / (self.mass @ x.diagonal())
+        return x
+
+    def normalized(self, factor: Floats) -> Floats:
+        """V, centred and scaled so that V V^T has the full trace."""
+        if self._excluded is not None:
+            factor = factor - self.mass @ factor / self.mass.sum()
+        size = self.mass @ np.einsum("ij,ij->i", factor, factor)
+        return factor * math.sqrt(self.trace / size)
+
+    def lowest(
+        self,
+        gradient: Floats | _core.SparseMatrix,
+        rng: Generator,
+        *,
+        count: int = 1,
+        start: Floats | None = None,
+        accuracy: float | None = None,
+        products: int | None = None,
+    ) -> tuple[Floats, Floats]:
+        """The oracle's best few answers: Ritz values, and rows u with sum m_i u_i^2 = 1."""
+        values, vectors, _, _ = _core.lanczos(
+            gradient,
+            count,
+            self._accuracy if accuracy is None else accuracy,
+            products or self._products,
+            draw_seed(rng),
+            None if start is None else start / self._scaling,
+            self._excluded,
+            self._scaling,
+        )
+        return values, self._scaling * vectors
+
+    def lmo(self, gradient: Floats, rng: Generator, guess: Atom | None) -> Atom:
+        values, directions = self.lowest(gradient, rng, start=guess and guess.direction)
+        return Atom(directions[0], 0.0 if self.at_most and values[0] > 0 else self.trace)
+
+    def move(self, x: Floats, atom: Atom, step: float) -> None:
+        _core.rank_one_update(x, 1 - step, math.sqrt(step * atom.size) * atom.direction)
+
+    def proven_minimum(
+        self, gradient: Floats, error: float, rng: Generator, guess: Atom | None
+    ) -> float:
+        start = None if guess is None else guess.direction / self._scaling
+        lowest = proven_lowest_eigenvalue(gradient, self._scaling, self._excluded, rng, start)
+        minimum = self.trace * (lowest - error / float(self.mass.min()))
+        minimum -= 4 * EPSILON * abs(minimum)
+        return min(minimum, 0.0) if self.at_most else minimum
