@@ -1,0 +1,125 @@
+// Each kernel, on each instruction set of this machine, on one thread and on two.
+#include <benchmark/benchmark.h>
+
+#include <functional>
+#include <string>
+#include <type_traits>
+
+#include "fastfw/blas.hpp"
+#include "fastfw/isa.hpp"
+#include "fastfw/lanczos.hpp"
+#include "fastfw/projections.hpp"
+#include "fastfw/random.hpp"
+#include "fastfw/threads.hpp"
+#include "fastfw/triangles.hpp"
+
+using namespace fastfw;
+
+extern "C" {
+std::remove_pointer_t<decltype(Blas::dgemv)> dgemv_;
+std::remove_pointer_t<decltype(Blas::dgemm)> dgemm_;
+std::remove_pointer_t<decltype(Blas::dtrsv)> dtrsv_;
+std::remove_pointer_t<decltype(Blas::dtrsm)> dtrsm_;
+std::remove_pointer_t<decltype(Blas::dsyrk)> dsyrk_;
+std::remove_pointer_t<decltype(Blas::dpotrf)> dpotrf_;
+std::remove_pointer_t<decltype(Blas::dsyevx)> dsyevx_;
+}
+
+namespace {
+
+constexpr Index kOrder = 1000;
+constexpr Index kEntries = kOrder * kOrder;
+constexpr Index kTriangles = kOrder * (kOrder - 1) * (kOrder - 2) / 2;
+
+Vector random_vector(Index size, std::uint64_t seed) {
+  Random random(seed);
+  Vector values(size);
+  for (double& value : values) value = random.uniform() - 0.5;
+  return values;
+}
+
+// A Gram matrix of random points in ten dimensions, and room for results.
+struct Data {
+  Vector x_entries = Vector(kEntries);
+  Vector out_entries = Vector(kEntries);
+  Vector u = random_vector(kOrder, 0);
+  Matrix out{out_entries.data(), kOrder, kOrder};
+  ConstMatrix x{x_entries.data(), kOrder, kOrder};
+  std::uint64_t seed = 0;
+
+  Data() {
+    for (std::uint64_t column = 1; column <= 10; ++column) {
+      rank_one_update({x_entries.data(), kOrder, kOrder}, 1, random_vector(kOrder, column).data());
+    }
+  }
+};
+
+// `kernel` runs once, and returns how many items it handled.
+void add(const std::string& name, bool threaded, const std::function<Index(Data&)>& kernel) {
+  for (const std::string& isa : available_isas()) {
+    for (int threads = 1; threads <= (threaded ? 2 : 1); ++threads) {
+      const auto measure = [=](benchmark::State& state) {
+        select_isa(isa);
+        set_thread_count(threads);
+        Data data;
+        Index items = 0;
+        for ([[maybe_unused]] auto _ : state) items += kernel(data);
+        state.SetItemsProcessed(items);
+      };
+      const std::string title = name + "/" + isa + "/" + std::to_string(threads);
+      benchmark::RegisterBenchmark(title.c_str(), measure)->UseRealTime();
+    }
+  }
+}
+
+void add_triangle_kernels() {
+  add("tiles", true, [](Data& data) {
+    const Index tiles = Tiling(kOrder, kMaxTileEdge).size();
+    const Index count = tiles / 20;  // the default batch
+    add_tile_penalty(data.out, data.x, 1, kMaxTileEdge, ++data.seed, count);
+    return kTriangles * count / tiles;
+  });
+  add("triples", true, [](Data& data) {
+    add_triple_penalty(data.out, data.x, 1, ++data.seed, kTriangles / 200);
+    return kTriangles / 200;
+  });
+  add("full_gradient", true, [](Data& data) {
+    add_full_penalty(data.out, data.x, 1);
+    return kTriangles;
+  });
+  add("violations", true, [](Data& data) {
+    benchmark::DoNotOptimize(triangle_violations(data.x));
+    return kTriangles;
+  });
+}
+
+void add_dense_kernels() {
+  add("rank_one_update", true, [](Data& data) {
+    rank_one_update(data.out, 0.5, data.u.data());
+    return kEntries;
+  });
+  add("lanczos", true, [](Data& data) {
+    DenseOperator matrix(data.x);
+    Index products = 0;
+    while (products < 30) products += lowest_eigenpairs(matrix, {.seed = ++data.seed}).products;
+    return products * kEntries;
+  });
+  add("project_interval", false, [](Data& data) {
+    project_interval(data.u.data(), data.x[0], data.x[0], kOrder, data.out.data);
+    return kOrder;
+  });
+  add("project_ball", false, [](Data& data) {
+    project_ball(data.u.data(), data.x[0], 1, kOrder, data.out.data);
+    return kOrder;
+  });
+}
+
+}  // namespace
+
+int main(int argc, char** argv) {
+  use_blas({dgemv_, dgemm_, dtrsv_, dtrsm_, dsyrk_, dpotrf_, dsyevx_});
+  add_triangle_kernels();
+  add_dense_kernels();
+  benchmark::Initialize(&argc, argv);
+  benchmark::RunSpecifiedBenchmarks();
+}
