@@ -19,7 +19,7 @@ set(warnings -Wall -Wextra -Wshadow -Wno-unknown-pragmas)
 file(GLOB core_sources CONFIGURE_DEPENDS cpp/src/*.cpp)
 add_library(fastfw_core STATIC ${core_sources})
 target_include_directories(fastfw_core PUBLIC cpp/include)
-target_compile_options(fastfw_core PRIVATE ${warnings})
+target_compile_options(fastfw_core PRIVATE ${warnings} -fno-trapping-math)
 
 find_package(OpenMP COMPONENTS CXX)
 if(OpenMP_CXX_FOUND)
@@ -32,7 +32,8 @@ function(add_kernels isa)
   add_library(kernels_${isa} OBJECT cpp/src/kernels/table.cpp)
   target_include_directories(kernels_${isa} PRIVATE cpp/include)
   target_compile_definitions(kernels_${isa} PRIVATE FASTFW_ISA=${isa} FASTFW_ISA_NAME="${isa}")
-  target_compile_options(kernels_${isa} PRIVATE ${warnings} -ffp-contract=fast ${ARGN})
+  target_compile_options(kernels_${isa} PRIVATE ${warnings} -ffp-contract=fast
+    -fno-math-errno -fno-trapping-math -fopenmp-simd ${ARGN})
   target_sources(fastfw_core PRIVATE $<TARGET_OBJECTS:kernels_${isa}>)
 endfunction()
 

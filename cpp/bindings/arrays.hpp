@@ -12,7 +12,8 @@
 #include <string>
 #include <utility>
 
-#include "fastfw/matrix.hpp"
+#include "fastfw/factor.hpp"
+#include "fastfw/kernels.hpp"
 
 namespace fastfw::bindings {
 
@@ -21,6 +22,8 @@ namespace py = pybind11;
 template <class T>
 using ArrayOf = py::array_t<T, py::array::c_style>;
 using Array = ArrayOf<double>;
+using Nodes = ArrayOf<std::int32_t>;
+using TermList = std::vector<const Term*>;
 
 constexpr Index kAny = -1;
 
@@ -72,6 +75,19 @@ inline Matrix writable_square_of(Array& array, Index order = kAny) {
   return {array.mutable_data(), rows, rows};
 }
 
+inline std::span<const Triple> triples_of(const Nodes& array) {
+  const auto rows = matrix_of(array, kAny, 3);
+  return {reinterpret_cast<const Triple*>(rows.data), static_cast<std::size_t>(rows.rows)};
+}
+
+inline Index order_of(const TermList& terms) {
+  require(!terms.empty(), "there is no term");
+  for (const Term* term : terms) {
+    require(term != nullptr && term->order() == terms[0]->order(), "the terms do not match");
+  }
+  return terms[0]->order();
+}
+
 // Hands the vector's memory to NumPy.
 template <class T>
 ArrayOf<T> to_array(std::vector<T> values, std::vector<py::ssize_t> shape = {}) {
@@ -79,6 +95,11 @@ ArrayOf<T> to_array(std::vector<T> values, std::vector<py::ssize_t> shape = {}) 
   auto* owned = new std::vector<T>(std::move(values));
   const py::capsule owner(owned, [](void* vector) { delete static_cast<std::vector<T>*>(vector); });
   return ArrayOf<T>(shape, owned->data(), owner);
+}
+
+inline Nodes to_array(const std::vector<Triple>& triples) {
+  return Nodes({std::ssize(triples), py::ssize_t{3}},
+               reinterpret_cast<const std::int32_t*>(triples.data()));
 }
 
 template <class Function>
@@ -89,6 +110,7 @@ auto without_gil(Function function) {
 
 void bind_matrices(py::module_& module);
 void bind_constraints(py::module_& module);
+void bind_factors(py::module_& module);
 void bind_spectra(py::module_& module);
 void bind_cuts(py::module_& module);
 

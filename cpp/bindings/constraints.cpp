@@ -39,6 +39,17 @@ void bind_penalties(py::module_& module) {
       array_arg("gradient"), array_arg("x"), py::arg("weight"), py::arg("seed"), py::arg("count"));
 
   module.def(
+      "triangle_adjoint",
+      [](Index d, const Nodes& triples, const Array& multipliers) {
+        const std::span rows = triples_of(triples);
+        const double* y = vector_of(multipliers, std::ssize(rows));
+        Array sum = py::module_::import("numpy").attr("zeros")(py::make_tuple(d, d));
+        const Matrix out = writable_square_of(sum);
+        return std::pair(sum, without_gil([&] { return write_adjoint(out, rows, y); }));
+      },
+      py::arg("d"), array_arg("triples"), array_arg("multipliers"));
+
+  module.def(
       "triangle_violations",
       [](const Array& x) {
         const ConstMatrix point = square_of(x);

@@ -28,6 +28,7 @@ PYBIND11_MODULE(_core, module) {
 
   bind_matrices(module);
   bind_constraints(module);
+  bind_factors(module);
   bind_spectra(module);
   bind_cuts(module);
 }

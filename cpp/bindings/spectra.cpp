@@ -42,6 +42,10 @@ void bind_spectra(py::module_& module) {
                       [](const Array& matrix) { return DenseOperator(square_of(matrix)); });
   bind_lanczos<SparseMatrix>(module, "lanczos",
                              [](const SparseMatrix& matrix) { return SparseOperator(matrix); });
+  bind_lanczos<TermList>(module, "lanczos", [](const TermList& terms) {
+    order_of(terms);
+    return LagrangianOperator(terms);
+  });
   bind_lanczos<Array>(module, "inverse_lanczos",
                       [](const Array& factor) { return NegatedInverse(square_of(factor)); });
 

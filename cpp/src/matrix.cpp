@@ -50,16 +50,30 @@ double inner_product(ConstMatrix x, const SparseMatrix& other) {
   return total;
 }
 
-void mirror_upper(Matrix x) {
-  constexpr Index kBlock = 32;  // the columns read stay in cache while the rows are written
+namespace {
+
+// Calls visit(lower, upper) on each entry below or on the diagonal and its mirror image.
+template <class Visit>
+void for_each_pair(Matrix x, Visit visit) {
+  constexpr Index kBlock = 32;  // the columns stay in cache while the rows go by
 #pragma omp parallel for schedule(dynamic) if (x.size() > kParallelSize)
   for (Index top = 0; top < x.rows; top += kBlock) {
     for (Index left = 0; left <= top; left += kBlock) {
       for (Index i = top; i < std::min(top + kBlock, x.rows); ++i) {
-        for (Index k = left; k < std::min(left + kBlock, i); ++k) x[i][k] = x[k][i];
+        for (Index k = left; k < std::min(left + kBlock, i + 1); ++k) visit(x[i][k], x[k][i]);
       }
     }
   }
+}
+
+}  // namespace
+
+void mirror_upper(Matrix x) {
+  for_each_pair(x, [](double& lower, double& upper) { lower = upper; });
+}
+
+void add_transpose(Matrix x) {
+  for_each_pair(x, [](double& lower, double& upper) { lower = upper = lower + upper; });
 }
 
 }  // namespace fastfw

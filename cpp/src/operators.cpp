@@ -5,7 +5,7 @@
 
 #include "fastfw/blas.hpp"
 #include "fastfw/kernels.hpp"
-#include "fastfw/threads.hpp"
+#include "fastfw/team.hpp"
 
 namespace fastfw {
 
@@ -19,16 +19,10 @@ DenseOperator::DenseOperator(ConstMatrix matrix) : Operator(matrix.rows), matrix
 }
 
 void DenseOperator::apply(const double* v, double* out) {
-  const Index d = order();
-  const Index parts = std::ssize(first_rows_) - 1;
-  const Kernels& table = kernels();
-#pragma omp parallel for schedule(static, 1) if (parts > 1)
-  for (Index part = 0; part < parts; ++part) {
-    double* y = part == 0 ? out : &partial_[(part - 1) * d];
-    std::fill_n(y, d, 0.0);
-    table.symmetric_product(matrix_.data, d, first_rows_[part], first_rows_[part + 1], v, y);
-  }
-  for (Index part = 1; part < parts; ++part) table.blend(out, d, 1, 1, &partial_[(part - 1) * d]);
+  const auto symmetric_product = kernels().symmetric_product;
+  sum_parts(std::ssize(first_rows_) - 1, order(), partial_, out, [&](Index part, double* own) {
+    symmetric_product(matrix_.data, order(), first_rows_[part], first_rows_[part + 1], v, own);
+  });
 }
 
 void SparseOperator::apply(const double* v, double* out) {

@@ -1,6 +1,9 @@
-// The penalty gradient on independently drawn triangle inequalities.
+// Sums over single triangle inequalities: drawn independently, or listed.
 #include <algorithm>
 #include <array>
+#include <cmath>
+#include <limits>
+#include <stdexcept>
 
 #include "fastfw/random.hpp"
 #include "fastfw/triangles.hpp"
@@ -54,6 +57,40 @@ double add_triple_penalty(Matrix gradient, ConstMatrix x, double weight, std::ui
   }
   mirror_upper(gradient);
   return total;
+}
+
+double write_adjoint(Matrix zero, std::span<const Triple> triples, const double* multipliers) {
+  const Index d = zero.rows;
+  Vector terms(d, 2);  // an entry is a sum of no more terms than its row has,
+  Vector sizes(d);     // and their absolute values add up to this
+  for (Index n = 0; n < std::ssize(triples); ++n) {
+    const auto [i, j, k] = triples[n];
+    const double y = multipliers[n];
+    check_row(triples[n], y, d);
+    // Either triangle will do for now, and rows with the same k come together.
+    zero[j][i] += y / 2;
+    zero[k][j] += y / 2;
+    zero[k][i] -= y / 2;
+    zero[j][j] -= y / 2;
+    for (const Index node : {i, j, j, k}) {
+      terms[node] += 1;
+      sizes[node] += y;
+    }
+  }
+  add_transpose(zero);
+  double error = 0;
+  for (Index i = 0; i < d; ++i) error = std::max(error, terms[i] * sizes[i]);
+  return std::numeric_limits<double>::epsilon() * error;
+}
+
+void check_row(Triple triple, double multiplier, Index d) {
+  const auto [i, j, k] = triple;
+  if (std::min({i, j, k}) < 0 || std::max({i, j, k}) >= d) {
+    throw std::invalid_argument("a triple names a node that is out of range");
+  }
+  if (!(multiplier >= 0 && std::isfinite(multiplier))) {
+    throw std::invalid_argument("a multiplier is negative, infinite or NaN");
+  }
 }
 
 }  // namespace fastfw

@@ -6,6 +6,7 @@ The names below are the whole public interface. Modules with a leading underscor
 from fastfw._cut.certificate import Certificate
 from fastfw._cut.result import CutResult
 from fastfw._cut.solve import sparsest_cut
+from fastfw._cut.verify import Verification, VerificationError, verify
 from fastfw._graph import Graph
 from fastfw._interrupts import Interrupted
 from fastfw._io import read_graph
@@ -25,7 +26,10 @@ __all__ = [
     "Interrupted",
     "Progress",
     "Status",
+    "Verification",
+    "VerificationError",
     "build_info",
     "read_graph",
     "sparsest_cut",
+    "verify",
 ]

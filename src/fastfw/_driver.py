@@ -4,14 +4,17 @@ from __future__ import annotations
 
 import math
 import time
-from collections.abc import Iterator
-from threading import Event
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack
 from typing import NamedTuple, Protocol, TypeVar
+
+import numpy as np
 
 from fastfw._interrupts import deferred_interrupt
 from fastfw._methods.step import Step
 from fastfw._options import Options
 from fastfw._progress_bar import progress_bar
+from fastfw._runtime import core_threads
 from fastfw._status import Progress, Status
 
 AnyStep = TypeVar("AnyStep", bound=Step, contravariant=True)
@@ -54,66 +57,79 @@ class Run(NamedTuple):
     history: tuple[Progress, ...]
 
 
-class _Log:
-    def __init__(self, started: float) -> None:
-        self.iterations = 0
-        self.epochs = 0.0
-        self.history: list[Progress] = []
-        self._started = started
+class Driver:
+    """Runs one solve. Its clock starts when it is made, and inside `with` it holds Ctrl-C back."""
 
-    def now(self, standing: Standing) -> Progress:
+    def __init__(self, options: Options) -> None:
+        self.options = options
+        self.rng = np.random.default_rng(options.seed)
+        self._started = time.perf_counter()
+        self._iterations = 0
+        self._epochs = 0.0
+        self._history: list[Progress] = []
+        self._exits = ExitStack()
+
+    def __enter__(self) -> Driver:
+        self._exits.enter_context(core_threads(self.options.threads))
+        self._ctrl_c = self._exits.enter_context(deferred_interrupt())
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._exits.close()
+
+    def run(self, steps: Iterator[AnyStep], referee: Referee[AnyStep]) -> Run:
+        """Take steps until there is a reason to stop."""
+        try:
+            with progress_bar(self.options) as show:
+                status = self._iterate(steps, referee, show)
+                if status is not Status.OPTIMAL:
+                    referee.conclude()
+        except KeyboardInterrupt:  # in mid-step: what was proven before it stands
+            status = Status.INTERRUPTED
+        if self._ctrl_c.is_set():
+            status = Status.INTERRUPTED
+        asked = status in (Status.STOPPED, Status.INTERRUPTED)
+        if not asked and referee.standing.gap <= self.options.tol:
+            status = Status.OPTIMAL
+        return self.end(status, referee.standing)
+
+    def end(self, status: Status, standing: Standing) -> Run:
+        """Close the history."""
+        earlier = [entry for entry in self._history if entry.iterations < self._iterations]
+        return Run(status, (*earlier, self._now(standing)))
+
+    def _iterate(
+        self, steps: Iterator[AnyStep], referee: Referee[AnyStep], show: Callable[[Progress], None]
+    ) -> Status:
+        now, stop = self._now(referee.standing), False
+        while (status := self._verdict(now, stop)) is None:
+            if (step := next(steps, None)) is None:
+                return Status.STALLED
+            self._iterations += 1
+            self._epochs += step.epochs
+            reviewed = referee.observe(step)
+            now = self._now(referee.standing)
+            if reviewed:
+                self._history.append(now)
+            show(now)
+            try:
+                stop = self.options.callback is not None and bool(self.options.callback(now))
+            except KeyboardInterrupt:  # between steps, so there is still something to conclude
+                return Status.INTERRUPTED
+        return status
+
+    def _verdict(self, now: Progress, stop: bool) -> Status | None:
+        if self._ctrl_c.is_set():
+            return Status.INTERRUPTED
+        if now.gap <= self.options.tol:
+            return Status.OPTIMAL
+        return Status.STOPPED if stop else self.options.limit_reached(now)
+
+    def _now(self, standing: Standing) -> Progress:
         return Progress(
-            iterations=self.iterations,
-            epochs=self.epochs,
+            iterations=self._iterations,
+            epochs=self._epochs,
             seconds=time.perf_counter() - self._started,
             gap=standing.gap,
             **standing._asdict(),
         )
-
-    def close(self, standing: Standing) -> tuple[Progress, ...]:
-        earlier = [entry for entry in self.history if entry.iterations < self.iterations]
-        return (*earlier, self.now(standing))
-
-
-def drive(
-    steps: Iterator[AnyStep], referee: Referee[AnyStep], options: Options, started: float
-) -> Run:
-    """Take steps until there is a reason to stop. `started` is a `time.perf_counter()`."""
-    log = _Log(started)
-    with deferred_interrupt() as ctrl_c, progress_bar(options) as show:
-        try:
-            now = log.now(referee.standing)
-            status = Status.OPTIMAL if now.gap <= options.tol else options.limit_reached(now)
-            while status is None:
-                if (step := next(steps, None)) is None:
-                    status = Status.STALLED
-                    break
-                log.iterations += 1
-                log.epochs += step.epochs
-                reviewed = referee.observe(step)
-                now = log.now(referee.standing)
-                if reviewed:
-                    log.history.append(now)
-                show(now)
-                status = _verdict(now, options, ctrl_c)
-            if status is not Status.OPTIMAL:
-                referee.conclude()
-        except KeyboardInterrupt:  # in mid-step: what was proven before it stands
-            status = Status.INTERRUPTED
-        if ctrl_c.is_set():
-            status = Status.INTERRUPTED
-    if status not in (Status.STOPPED, Status.INTERRUPTED) and referee.standing.gap <= options.tol:
-        status = Status.OPTIMAL
-    return Run(status, log.close(referee.standing))
-
-
-def _verdict(now: Progress, options: Options, ctrl_c: Event) -> Status | None:
-    try:
-        stop = options.callback is not None and options.callback(now)
-    except KeyboardInterrupt:
-        return Status.INTERRUPTED
-    if ctrl_c.is_set():
-        return Status.INTERRUPTED
-    if now.gap <= options.tol:
-        return Status.OPTIMAL
-    return Status.STOPPED if stop else options.limit_reached(now)

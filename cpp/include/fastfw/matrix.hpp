@@ -50,4 +50,7 @@ double inner_product(ConstMatrix x, const SparseMatrix& other);
 // Copies the upper triangle onto the lower one.
 void mirror_upper(Matrix x);
 
+// x += x^T.
+void add_transpose(Matrix x);
+
 }  // namespace fastfw

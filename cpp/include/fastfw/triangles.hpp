@@ -3,6 +3,7 @@
 #pragma once
 
 #include <cstdint>
+#include <span>
 
 #include "fastfw/kernels.hpp"
 #include "fastfw/matrix.hpp"
@@ -31,12 +32,6 @@ class Tiling {
   Index blocks_;
 };
 
-struct Triple {
-  std::int32_t i;
-  std::int32_t j;
-  std::int32_t k;
-};
-
 // The n-th of a sequence of independent, uniform draws of three distinct nodes. Needs d >= 3.
 Triple draw_triple(Index d, std::uint64_t seed, Index n);
 
@@ -47,6 +42,13 @@ double add_tile_penalty(Matrix gradient, ConstMatrix x, double weight, Index edg
                         std::uint64_t seed, Index count);
 double add_triple_penalty(Matrix gradient, ConstMatrix x, double weight, std::uint64_t seed,
                           Index count);
+
+// Throws std::invalid_argument for a node out of range, or a multiplier that is not a number >= 0.
+void check_row(Triple triple, double multiplier, Index d);
+
+// Checks the rows, and writes sum y_t A_t into a matrix of zeros. Returns a bound on the norm of
+// the rounding error.
+double write_adjoint(Matrix zero, std::span<const Triple> triples, const double* multipliers);
 
 struct Violations {
   double norm;   // Euclidean, over all triples

@@ -1,5 +1,8 @@
 // Compiled once for each instruction set, with FASTFW_ISA set to its name.
+#include "congestion.hpp"
 #include "dense.hpp"
+#include "factors.hpp"
+#include "min_plus.hpp"
 #include "tiles.hpp"
 
 namespace fastfw::FASTFW_ISA {
@@ -14,6 +17,12 @@ const Kernels kTable{
     .symmetric_product = symmetric_product,
     .clamp = clamp,
     .squared_distance = squared_distance,
+    .single = kFactorKernels<float>,
+    .exact = kFactorKernels<double>,
+    .triple_curvature = triple_curvature,
+    .min_plus = min_plus,
+    .find_middle = find_middle,
+    .set_prices = set_prices,
 };
 
 }  // namespace fastfw::FASTFW_ISA

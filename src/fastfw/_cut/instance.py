@@ -41,6 +41,7 @@ class Instance:
 
     def __init__(self, adjacency: Any, node_weights: Floats, *, rounded: bool = True) -> None:
         shorten = _shortened if rounded else np.asarray
+        self.given = adjacency, node_weights
         self.order = len(node_weights)
         self.unit = float(adjacency.data.max())
         self.adjacency = adjacency.copy()
@@ -49,6 +50,13 @@ class Instance:
         self.mass: Floats = shorten(node_weights / node_weights.mean())
         self.total_mass = math.fsum(self.mass)
         self.domain = Spectrahedron(self.mass, self.total_mass / 2, centred=True)
+
+    def unrounded(self) -> Instance:
+        """The instance with all its digits; often this very one."""
+        adjacency, weights = self.given
+        same_edges = np.array_equal(self.adjacency.data, adjacency.data / self.unit)
+        same = same_edges and np.array_equal(self.mass, weights / weights.mean())
+        return self if same else Instance(adjacency, weights, rounded=False)
 
     @cached_property
     def objective(self) -> LinearObjective:

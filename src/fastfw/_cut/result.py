@@ -3,12 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Sequence
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 from fastfw._arrays import Bools, Floats
 from fastfw._cut.certificate import Certificate
+from fastfw._cut.rounding import Cut
+from fastfw._driver import Run
+from fastfw._points import Point
 from fastfw._result import Result
 
 
@@ -22,6 +25,7 @@ class CutResult(Result):
     Attributes:
         side: True for each node on the side with fewer nodes.
         labels: The nodes' names, in the order of `side`.
+        node_weights: The weight of each node, or None if they were not given.
         sparsity: The cut's weight over |S| |S'|, the product of the sides' sizes or weights.
         sparsity_bound: No cut has a lower sparsity.
         certificate: The multipliers that prove the bound. The paper's methods give None, since
@@ -30,6 +34,7 @@ class CutResult(Result):
 
     side: Bools
     labels: Sequence[Hashable]
+    node_weights: Floats | None
     sparsity: float
     sparsity_bound: float
     certificate: Certificate | None
@@ -45,4 +50,30 @@ class CutResult(Result):
             f"CutResult(status='{self.status}', side={self.side.sum()} of {len(self.side)} nodes, "
             f"sparsity={self.sparsity:.6g}, sparsity_bound={self.sparsity_bound:.6g}, "
             f"gap={self.gap:.2g}, iterations={self.iterations}, seconds={self.seconds:.3g})"
+        )
+
+
+class Outcome(NamedTuple):
+    """What a method hands back."""
+
+    run: Run
+    cut: Cut
+    point: Point
+    certificate: Certificate | None
+    memory: Any
+
+    def result(self, labels: Sequence[Hashable], node_weights: Floats | None) -> CutResult:
+        end = self.run.history[-1]
+        return CutResult(
+            status=self.run.status,
+            history=self.run.history,
+            **asdict(end),
+            side=self.cut.side,
+            labels=labels,
+            node_weights=node_weights,
+            sparsity=self.cut.sparsity,
+            sparsity_bound=end.lower_bound / self.cut.pairs,
+            certificate=self.certificate,
+            _point=self.point,
+            _memory=self.memory,
         )

@@ -48,9 +48,8 @@ class Rounding:
 
     best: Cut
 
-    def __init__(self, instance: Instance, adjacency: Any, node_weights: Floats) -> None:
+    def __init__(self, instance: Instance) -> None:
         self._instance = instance
-        self._user_weights = adjacency, node_weights
         self._sparsity = math.inf
         self.sweep(instance.degrees / instance.mass)
 
@@ -64,14 +63,21 @@ class Rounding:
         instance = self._instance
         rows = floats(np.atleast_2d(scores))
         side, sparsity = _core.round_scores(instance.edges, instance.mass, rows, _REFINED)
-        if sparsity < self._sparsity * (1 - 1e-12):
-            self.best, self._sparsity = Cut(*self._user_weights, side), sparsity
+        if sparsity < self._sparsity * (1 - 1e-9):
+            self.best, self._sparsity = Cut(*instance.given, side), sparsity
 
     def round_matrix(self, x: Floats, direction: Floats, rng: Generator) -> None:
         """Sweep along random directions, distances from single nodes and one given direction."""
         projections = rng.standard_normal((_PROJECTIONS, len(x))) @ x
         distances = x.diagonal() - 2 * x[self._centres(x.diagonal(), rng)]
         self.sweep(np.vstack([projections, distances, direction]))
+
+    def round_factor(self, factor: Floats, directions: Floats, rng: Generator) -> None:
+        """The same for X = V V^T, where V's first column is its widest."""
+        projections = rng.standard_normal((_PROJECTIONS, factor.shape[1])) @ factor.T
+        squares = np.einsum("ij,ij->i", factor, factor)
+        distances = squares - 2 * factor[self._centres(squares, rng)] @ factor.T
+        self.sweep(np.vstack([factor[:, 0], projections, distances, directions]))
 
     def _centres(self, squared_norms: Floats, rng: Generator) -> Any:
         """Random nodes, mostly far from the middle: the small side of a cut lies there."""

@@ -2,33 +2,31 @@
 
 from __future__ import annotations
 
-import time
 from collections.abc import Callable
-from dataclasses import asdict, replace
-from typing import Any, NamedTuple
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
-from numpy.random import Generator
 from scipy.sparse.csgraph import connected_components
 
-from fastfw._arrays import Floats
 from fastfw._checks import check_choice
+from fastfw._cut.auto import by_default_method
 from fastfw._cut.certificate import Certificate
-from fastfw._cut.dense_referee import DenseReferee
+from fastfw._cut.homotopy import by_homotopy
 from fastfw._cut.inputs import checked_graph, checked_node_weights
 from fastfw._cut.instance import FORMULATIONS, Instance
-from fastfw._cut.result import CutResult
-from fastfw._cut.rounding import Cut, Rounding
-from fastfw._driver import Run, Standing, drive
+from fastfw._cut.result import CutResult, Outcome
+from fastfw._cut.rounding import Cut
+from fastfw._driver import Driver, Standing
 from fastfw._graph import Graph
 from fastfw._interrupts import Interrupted
-from fastfw._methods import H1SFW, Homotopy, HSpiderFW, named_method
+from fastfw._memory import check_fits
+from fastfw._methods import H1SFW, HSpiderFW, named_method
 from fastfw._options import Options
-from fastfw._points import DensePoint, Point
-from fastfw._runtime import core_threads
 from fastfw._status import Progress, Status
 
 _DEFAULT_EPOCHS = 1000
+_BYTES_PER_PAIR = 32  # every method holds about four dense matrices of doubles
 
 
 def sparsest_cut(
@@ -72,7 +70,6 @@ def sparsest_cut(
         ValueError: An argument is not valid.
         Interrupted: Ctrl-C was pressed. Its `result` is the best so far.
     """
-    started = time.perf_counter()
     options = Options(
         tol=tol,
         time_limit=time_limit,
@@ -83,90 +80,40 @@ def sparsest_cut(
         callback=callback,
         progress=progress,
     )
-    chosen = named_method(method) or H1SFW()
+    homotopy = named_method(method)
     check_choice("formulation", formulation, FORMULATIONS)
+    if homotopy is None and formulation != "folded":
+        raise ValueError(f"formulation={formulation!r} needs one of the paper's methods")
+    if homotopy is not None and not options.limited:
+        options = replace(options, max_epochs=_DEFAULT_EPOCHS)
+    driver = Driver(options)
     checked = checked_graph(graph)
     weights = checked_node_weights(node_weights, checked)
     _check_warm_start(warm_start, checked)
 
     components, component = connected_components(checked.adjacency, directed=False)
     if components > 1:
-        outcome = _zero_cut(checked, weights, component, started)
+        cut = Cut(checked.adjacency, weights, component == np.bincount(component).argmax())
+        run = driver.end(Status.OPTIMAL, Standing(0.0, 0.0, 0.0, 0.0))
+        outcome = Outcome(run, cut, cut.point(), Certificate(), None)
     else:
-        with core_threads(options.threads):
-            rng = np.random.default_rng(options.seed)
+        check_fits(checked.nodes, _BYTES_PER_PAIR * checked.nodes**2)
+        with driver:
             instance = Instance(checked.adjacency, weights)
-            rounding = Rounding(instance, checked.adjacency, weights)
-            outcome = _by_homotopy(
-                chosen, formulation, instance, rounding, warm_start, options, rng, started
-            )
-    result = _result(checked, outcome)
+            if homotopy is None:
+                outcome = by_default_method(instance, warm_start, driver)
+            else:
+                outcome = by_homotopy(homotopy, formulation, instance, warm_start, driver)
+    result = outcome.result(checked.labels, None if node_weights is None else weights)
     if result.status is Status.INTERRUPTED:
         raise Interrupted(result)
     return result
-
-
-class _Outcome(NamedTuple):
-    run: Run
-    cut: Cut
-    point: Point
-    certificate: Certificate | None
-    memory: Any
 
 
 def _check_warm_start(earlier: object, graph: Graph) -> None:
     if earlier is None:
         return
     if not isinstance(earlier, CutResult):
-        raise ValueError(f"warm_start must be a result of sparsest_cut, not {earlier!r}")
+        raise ValueError(f"warm_start must be a result of sparsest_cut, not {type(earlier)}")
     if len(earlier.side) != graph.nodes:
         raise ValueError(f"warm_start has {len(earlier.side)} nodes, and the graph {graph.nodes}")
-
-
-def _zero_cut(graph: Graph, weights: Floats, component: Any, started: float) -> _Outcome:
-    cut = Cut(graph.adjacency, weights, component == np.bincount(component).argmax())
-    seconds = time.perf_counter() - started
-    zeros = Standing(0.0, 0.0, 0.0, 0.0)._asdict()
-    end = Progress(iterations=0, epochs=0.0, seconds=seconds, gap=0.0, **zeros)
-    return _Outcome(Run(Status.OPTIMAL, (end,)), cut, cut.point(), Certificate(), None)
-
-
-def _by_homotopy(
-    method: Homotopy,
-    formulation: str,
-    instance: Instance,
-    rounding: Rounding,
-    earlier: CutResult | None,
-    options: Options,
-    rng: Generator,
-    started: float,
-) -> _Outcome:
-    rounding.sweep(instance.domain.lowest(instance.objective.cost, rng, count=3, products=300)[1])
-    if earlier is None:
-        x, done = instance.domain.start(), 0
-    else:
-        rounding.sweep(earlier.side)
-        factor = instance.domain.normalized(earlier.embedding)
-        x, done = factor @ factor.T, earlier._memory if isinstance(earlier._memory, int) else 0
-    problem = instance.problem(rounding.value, formulation)
-    referee = DenseReferee(instance, problem, rounding, x, rng.spawn(1)[0])
-    if not options.limited:
-        options = replace(options, max_epochs=_DEFAULT_EPOCHS)
-    run = drive(method._steps(problem, x, rng, done), referee, options, started)
-    return _Outcome(run, rounding.best, DensePoint(x), None, done + run.history[-1].iterations)
-
-
-def _result(graph: Graph, outcome: _Outcome) -> CutResult:
-    end = outcome.run.history[-1]
-    return CutResult(
-        status=outcome.run.status,
-        history=outcome.run.history,
-        **asdict(end),
-        side=outcome.cut.side,
-        labels=graph.labels,
-        sparsity=outcome.cut.sparsity,
-        sparsity_bound=end.lower_bound / outcome.cut.pairs,
-        certificate=outcome.certificate,
-        _point=outcome.point,
-        _memory=outcome.memory,
-    )

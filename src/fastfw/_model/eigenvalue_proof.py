@@ -14,8 +14,9 @@ from numpy.random import Generator
 from fastfw import _core
 from fastfw._arrays import EPSILON, Floats, draw_seed
 
-_SHARPNESS = 1e-10  # the bound is aimed this close to the eigenvalue, relatively
-_PRODUCTS = 200  # beyond this, factoring and inverting is the quicker way to a sharp value
+_SHARPNESS = 1e-9  # the bound is aimed this close to the eigenvalue, relatively
+_PRODUCTS = 100  # beyond this, factoring and inverting is the quicker way to a sharp value
+_ATTEMPTS = 8  # to sharpen a bound that is proven already
 
 
 def proven_lowest_eigenvalue(
@@ -24,36 +25,49 @@ def proven_lowest_eigenvalue(
     excluded: Floats | None,
     rng: Generator,
     start: Floats | None = None,
+    expected: float = -math.inf,
 ) -> float:
-    """Bound the spectrum of S A S, S = diag(scaling), on the complement of a unit vector."""
+    """Bound the spectrum of S A S, S = diag(scaling), on the complement of a unit vector.
+
+    `start` is a guess at the eigenvector, and `expected` at a number just below the eigenvalue.
+    Wrong guesses cost time and nothing else.
+    """
     values, vectors, residuals, _ = _core.lanczos(
         matrix, 1, _SHARPNESS, _PRODUCTS, draw_seed(rng), start, excluded, scaling
     )
-    estimate = float(values[0])
-    work, norm, error = _deflated(matrix, scaling, excluded, estimate)
+    above = float(values[0])
+    work, norm, error = _deflated(matrix, scaling, excluded, above)
     if norm == 0:
         return 0.0
     diagonal = work.diagonal().copy()
+    least = _SHARPNESS * abs(above) + 16 * EPSILON * norm
 
     def proven_by(shift: float) -> float:
         defect = _core.cholesky_defect(work, diagonal - shift)
         return shift - defect - error - 2 * EPSILON * abs(shift)
 
-    least = _SHARPNESS * abs(estimate) + 16 * EPSILON * norm
-    distance = float(residuals[0]) + least
-    while (bound := proven_by(estimate - distance)) == -math.inf:
+    distance = min(float(residuals[0]), above - expected if expected < above else math.inf) + least
+    while (bound := proven_by(above - distance)) == -math.inf:
         if not distance < 16 * norm:  # far below the whole spectrum: only overflow gets here
             return bound
-        distance *= 8
-    if distance <= 4 * least:
-        return bound
+        above, distance = above - distance, 8 * distance
 
-    # The shift is safe but loose. Its factor makes the eigenvalue easy to find exactly.
-    values = _core.inverse_lanczos(work, 1, 1e-8, 40, draw_seed(rng), vectors[0])[0]
-    room = -1 / float(values[0])
-    for margin in (least + 1e-8 * room, 64 * least + 1e-2 * room):
-        if (sharper := proven_by(estimate - distance + room - margin)) > bound:
-            return sharper
+    # The shift is safe, but may be loose. Its factor sets the eigenvalue apart from the rest.
+    safe, factored = above - distance, True
+    for _ in range(_ATTEMPTS):
+        if above - safe <= 4 * least:
+            break
+        trial = (safe + above) / 2
+        if factored:
+            inverse, vectors, residuals, _ = _core.inverse_lanczos(
+                work, 1, least / (above - safe), 40, draw_seed(rng), vectors[0]
+            )
+            above = min(above, safe - 1 / float(inverse[0]))
+            trial = min(above, safe + 1 / float(residuals[0] - inverse[0])) - least
+        if factored := (sharper := proven_by(trial)) > -math.inf:
+            safe, bound = trial, max(bound, sharper)
+        else:
+            above = trial
     return bound
 
 

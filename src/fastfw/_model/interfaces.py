@@ -27,6 +27,15 @@ class Atom(NamedTuple):
     size: float
 
 
+class Spectrum(NamedTuple):
+    """The lowest Ritz pairs of a gradient on a spectrahedron. The values prove nothing."""
+
+    values: Floats
+    directions: Floats  # rows u, for which trace * u u^T is in the domain
+    residuals: Floats
+    products: int
+
+
 class Objective(Protocol):
     """f, convex and smooth."""
 

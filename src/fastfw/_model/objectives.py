@@ -16,6 +16,7 @@ class LinearObjective:
 
     def __init__(self, cost: Any) -> None:
         self.cost = core_sparse(cost)
+        self.term = _core.SparseCost(self.cost)
         self._norm = float(abs(cost).sum(axis=1).max())
 
     def value(self, x: Floats) -> float:

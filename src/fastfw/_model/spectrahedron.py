@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 from numpy.random import Generator
 
 from fastfw import _core
-from fastfw._arrays import EPSILON, Floats, draw_seed
+from fastfw._arrays import EPSILON, Floats, draw_seed, floats
 from fastfw._model.eigenvalue_proof import proven_lowest_eigenvalue
-from fastfw._model.interfaces import Atom
+from fastfw._model.interfaces import Atom, Spectrum
 
 
 class Spectrahedron:
@@ -55,20 +56,35 @@ class Spectrahedron:
         if self._excluded is not None:
             factor = factor - self.mass @ factor / self.mass.sum()
         size = self.mass @ np.einsum("ij,ij->i", factor, factor)
-        return factor * math.sqrt(self.trace / size)
+        return floats(factor * math.sqrt(self.trace / size))
+
+    def principal(self, factor: Floats) -> tuple[Floats, Floats]:
+        """Each principal axis's share of the trace, widest first, and V turned onto those axes."""
+        weights, axes = np.linalg.eigh((factor.T * self.mass) @ factor)
+        return weights[::-1] / self.trace, factor @ axes[:, ::-1]
+
+    def descend(
+        self, terms: Sequence[_core.Term], sigma: float, factor: Floats, steps: int, single: bool
+    ) -> tuple[Floats, int]:
+        """V after L-BFGS steps at the full trace, and the number of evaluations."""
+        centred = self._excluded is not None
+        factor, _, evaluations = _core.descend(
+            terms, sigma, self.mass, self.trace, centred, factor, steps, single
+        )
+        return factor, evaluations
 
     def lowest(
         self,
-        gradient: Floats | _core.SparseMatrix,
+        gradient: Floats | _core.SparseMatrix | Sequence[_core.Term],
         rng: Generator,
         *,
         count: int = 1,
         start: Floats | None = None,
         accuracy: float | None = None,
         products: int | None = None,
-    ) -> tuple[Floats, Floats]:
-        """The oracle's best few answers: Ritz values, and rows u with sum m_i u_i^2 = 1."""
-        values, vectors, _, _ = _core.lanczos(
+    ) -> Spectrum:
+        """The oracle's best few answers."""
+        values, vectors, residuals, used = _core.lanczos(
             gradient,
             count,
             self._accuracy if accuracy is None else accuracy,
@@ -78,20 +94,28 @@ class Spectrahedron:
             self._excluded,
             self._scaling,
         )
-        return values, self._scaling * vectors
+        return Spectrum(values, self._scaling * vectors, residuals, used)
 
     def lmo(self, gradient: Floats, rng: Generator, guess: Atom | None) -> Atom:
-        values, directions = self.lowest(gradient, rng, start=guess and guess.direction)
+        values, directions, _, _ = self.lowest(gradient, rng, start=guess and guess.direction)
         return Atom(directions[0], 0.0 if self.at_most and values[0] > 0 else self.trace)
 
     def move(self, x: Floats, atom: Atom, step: float) -> None:
         _core.rank_one_update(x, 1 - step, math.sqrt(step * atom.size) * atom.direction)
 
     def proven_minimum(
-        self, gradient: Floats, error: float, rng: Generator, guess: Atom | None
+        self,
+        gradient: Floats,
+        error: float,
+        rng: Generator,
+        guess: Atom | None,
+        expected: float = -math.inf,
     ) -> float:
+        """As for any domain. It is quicker if the minimum is just above `expected`."""
         start = None if guess is None else guess.direction / self._scaling
-        lowest = proven_lowest_eigenvalue(gradient, self._scaling, self._excluded, rng, start)
+        lowest = proven_lowest_eigenvalue(
+            gradient, self._scaling, self._excluded, rng, start, expected / self.trace
+        )
         minimum = self.trace * (lowest - error / float(self.mass.min()))
         minimum -= 4 * EPSILON * abs(minimum)
         return min(minimum, 0.0) if self.at_most else minimum

@@ -10,6 +10,7 @@ from fastfw import _core
 from fastfw._arrays import Floats, draw_seed
 from fastfw._model.gradient import Gradient
 from fastfw._model.interfaces import Sample, Sampling
+from fastfw._model.triangle_working_set import TriangleWorkingSet
 
 # Longer edges run faster, but neighbouring triples are violated together, so a batch of few tiles
 # is noisy. Below an edge of 4 a tile fills no vector, and single triples are as fast.
@@ -57,6 +58,9 @@ class Triangles:
             )
             terms = 3 * draw.number + draw.edge**2
         gradient.record(weight, 2 * total, terms)  # no row of |A_t| sums to more than 2
+
+    def working_set(self) -> TriangleWorkingSet:
+        return TriangleWorkingSet(self.order)
 
     def infeasibility(self, x: Floats) -> float:
         return _core.triangle_violations(x)[0]

@@ -1,0 +1,114 @@
+#include "arrays.hpp"
+#include "fastfw/separation.hpp"
+#include "fastfw/sparse_cost.hpp"
+#include "fastfw/working_set.hpp"
+
+namespace fastfw::bindings {
+
+namespace {
+
+ConstMatrix factor_of(const Array& array, Index order) {
+  const ConstMatrix factor = matrix_of(array, order);
+  require(factor.size() > 0, "the factor is empty");
+  return factor;
+}
+
+void bind_terms(py::module_& module) {
+  py::class_<Term>(module, "Term")
+      .def_property_readonly("cost", &Term::cost)
+      .def(
+          "evaluate",
+          [](const Term& term, const Array& factor, double sigma) {
+            const Factor<double> v(factor_of(factor, term.order()));
+            Factor<double> gradient(v.rows, v.rank);
+            const double value =
+                without_gil([&] { return term.evaluate(v, sigma, {0, 1}, gradient); });
+            return std::pair(value, to_array(gradient.unpadded(), {v.rows, v.rank}));
+          },
+          array_arg("factor"), py::arg("sigma"));
+
+  py::class_<SparseCost, Term>(module, "SparseCost")
+      .def(py::init<const SparseMatrix&>(), py::arg("cost"));
+
+  py::class_<WorkingSet, Term>(module, "WorkingSet")
+      .def(py::init([](Index d) {
+             require(d > 0, "the order must be positive");
+             return WorkingSet(d);
+           }),
+           py::arg("d"))
+      .def("__len__", &WorkingSet::size)
+      .def("rows",
+           [](const WorkingSet& set) {
+             return std::pair(to_array(set.triples()), to_array(set.multipliers()));
+           })
+      .def(
+          "insert",
+          [](WorkingSet& set, const Nodes& triples, const std::optional<Array>& multipliers) {
+            const std::span rows = triples_of(triples);
+            const double* y = vector_of(multipliers, std::ssize(rows));
+            without_gil([&] { set.insert(rows, y); });
+          },
+          array_arg("triples"), array_arg("multipliers") = py::none())
+      .def(
+          "update",
+          [](WorkingSet& set, const Array& factor, double sigma, Index capacity) {
+            const ConstMatrix v = factor_of(factor, set.order());
+            require(capacity >= 0, "the capacity is negative");
+            return without_gil([&] { return set.update(Factor<double>(v), sigma, capacity); });
+          },
+          array_arg("factor"), py::arg("sigma"), py::arg("capacity"));
+
+  module.def(
+      "descend",
+      [](const TermList& terms, double sigma, const Array& mass, double trace, bool centred,
+         const Array& factor, Index steps, bool single) {
+        const ConstMatrix start = factor_of(factor, order_of(terms));
+        const Sphere sphere{vector_of(mass, start.rows), trace, centred};
+        Descent end = without_gil([&] {
+          return (single ? descend<float> : descend<double>)(terms, sigma, sphere, start, steps);
+        });
+        return py::make_tuple(to_array(std::move(end.factor), {start.rows, start.columns}),
+                              end.value, end.evaluations);
+      },
+      py::arg("terms"), py::arg("sigma"), array_arg("mass"), py::arg("trace"), py::arg("centred"),
+      array_arg("factor"), py::arg("steps"), py::arg("single"));
+}
+
+void bind_separator(py::module_& module) {
+  py::class_<Separator>(module, "Separator")
+      .def(py::init([](Index d) {
+             require(d > 0, "the order must be positive");
+             return without_gil([&] { return Separator(d); });
+           }),
+           py::arg("d"))
+      .def(
+          "scan",
+          [](Separator& separator, const Array& factor, Index ends) {
+            const ConstMatrix v = factor_of(factor, separator.order());
+            return without_gil([&] { return separator.scan(v, ends); });
+          },
+          array_arg("factor"), py::arg("ends"))
+      .def(
+          "violation",
+          [](const Separator& separator, Index i, Index k) {
+            require(0 <= i && i < separator.ends() && i < k && k < separator.order(),
+                    "that pair was not scanned");
+            return separator.violation(i, k);
+          },
+          py::arg("i"), py::arg("k"))
+      .def(
+          "draw",
+          [](const Separator& separator, Index count, double quality, std::uint64_t seed) {
+            return to_array(without_gil([&] { return separator.draw(count, quality, seed); }));
+          },
+          py::arg("count"), py::arg("quality"), py::arg("seed"));
+}
+
+}  // namespace
+
+void bind_factors(py::module_& module) {
+  bind_terms(module);
+  bind_separator(module);
+}
+
+}  // namespace fastfw::bindings

@@ -1,0 +1,51 @@
+"""The default method: a flow and low-rank rounds, each given time as its progress earns it."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from fastfw._cut.auto.ceiling import Ceiling
+from fastfw._cut.auto.flow_lane import FlowLane, FlowMemory
+from fastfw._cut.auto.lane import Lane
+from fastfw._cut.auto.referee import Referee
+from fastfw._cut.auto.rounds_lane import RoundsLane, RoundsMemory
+from fastfw._cut.auto.spectral_lane import SpectralLane
+from fastfw._cut.instance import Instance
+from fastfw._cut.result import CutResult, Outcome
+from fastfw._driver import Driver
+from fastfw._methods.step import Step
+from fastfw._model.triangles import Triangles
+
+# A forecast can be wrong, so a lane that has fallen behind still gets this share of the time.
+_LEAST_SHARE = 0.15
+
+
+class _Memory(NamedTuple):
+    flow: FlowMemory | None = None
+    rounds: RoundsMemory | None = None
+
+
+def by_default_method(instance: Instance, earlier: CutResult | None, driver: Driver) -> Outcome:
+    """Run the default method."""
+    rng, tol, ceiling = driver.rng, driver.options.tol, Ceiling(instance)
+    memory = earlier._memory if earlier and isinstance(earlier._memory, _Memory) else _Memory()
+    flow = FlowLane(instance, ceiling, tol, rng, memory.flow)
+    rounds = RoundsLane(instance, ceiling, tol, rng, memory.rounds)
+    lanes = SpectralLane(instance, ceiling, rng), flow, rounds
+    referee = Referee(instance, ceiling, lanes, tol, rng.spawn(1)[0])
+    if earlier is not None:
+        ceiling.rounding.sweep(earlier.side)
+        if earlier.certificate is not None:
+            referee.consider(earlier.certificate)
+    run = driver.run(_steps(lanes, tol, max(1, Triangles(instance.order).count)), referee)
+    memory = _Memory(flow.memory(), rounds.memory())
+    return Outcome(run, ceiling.rounding.best, ceiling.point(), referee.certificate, memory)
+
+
+def _steps(lanes: Sequence[Lane], tol: float, constraints: int) -> Iterator[Step]:
+    while alive := [lane for lane in lanes if lane.alive]:
+        share = _LEAST_SHARE * sum(lane.seconds for lane in lanes)
+        starved = [lane for lane in alive if lane.seconds + lane.step_seconds < share]
+        lane = min(starved or alive, key=lambda lane: lane.forecast(tol))
+        yield Step(lane.step().evaluations / constraints)

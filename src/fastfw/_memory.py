@@ -1,0 +1,29 @@
+"""How much memory a solve may count on."""
+
+from __future__ import annotations
+
+import os
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
+
+_CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
+
+
+@cache
+def memory_limit() -> int:
+    """The machine's bytes, or the container's if it has fewer."""
+    limits = [os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")]
+    for path in _CONTAINER_LIMITS:
+        with suppress(OSError, ValueError):  # absent, or "max"
+            limits.append(int(Path(path).read_text()))
+    return min(limits)
+
+
+def check_fits(nodes: int, needed: float) -> None:
+    """Refuse a job now, rather than have it killed later."""
+    if needed > memory_limit():
+        raise ValueError(
+            f"{nodes:,} nodes need about {needed / 1e9:,.1f} GB of memory, "
+            f"and this machine has {memory_limit() / 1e9:,.1f} GB"
+        )
