@@ -84,3 +84,38 @@ def test_a_terminal_gets_a_bar_and_ctrl_c_a_result():
     os.close(terminal)
     assert (process.returncode, report["status"]) == (130, "interrupted")
     assert 0 < report["sparsity_bound"] <= report["sparsity"]
+
+
+PATH = "a b\nb c\nc d\n"
+
+
+@pytest.mark.parametrize(
+    ("weights", "sparsity"),
+    [
+        ("node;weight\nd;1,5\nc;1\nb;1\na;9\nelsewhere;2\n", 1 / (9 * 3.5)),
+        ("9\n1\n1\n1.5\n", 1 / (9 * 3.5)),
+        (None, 1 / 9),
+    ],
+)
+def test_node_weights(cut, tmp_path, weights, sparsity):
+    (tmp_path / "weights.csv").write_text(weights or "")
+    source = str(tmp_path / "weights.csv") if weights else "degree"
+    report = json.loads(cut(PATH, "--json", "--node-weights", source)[1])
+    assert report["sparsity"] == pytest.approx(sparsity)
+
+
+@pytest.mark.parametrize(
+    ("weights", "complaint"),
+    [
+        ("a 1\nb 1\nc 1\n", "no weight for node 'd'"),
+        ("a x\nb 1\nc 1\nd 1\n", "line 1"),
+        ("a 1\nb 1\nc 1\nd 1\na 2\n", "line 5: node 'a' has two weights"),
+        ("a 1\nb 1\nc 0\nd 1\n", "node 'c' has the weight 0"),
+        ("1\n2\n", "2 weights for 4 nodes"),
+    ],
+)
+def test_bad_node_weights(cut, tmp_path, weights, complaint):
+    (tmp_path / "weights.txt").write_text(weights)
+    status, _, err = cut(PATH, "--node-weights", str(tmp_path / "weights.txt"))
+    assert status == 2
+    assert complaint in err

@@ -1,17 +1,23 @@
 // Each kernel, on each instruction set of this machine, on one thread and on two.
 #include <benchmark/benchmark.h>
 
+#include <array>
 #include <functional>
+#include <numeric>
 #include <string>
 #include <type_traits>
 
 #include "fastfw/blas.hpp"
+#include "fastfw/flow.hpp"
 #include "fastfw/isa.hpp"
 #include "fastfw/lanczos.hpp"
 #include "fastfw/projections.hpp"
 #include "fastfw/random.hpp"
+#include "fastfw/separation.hpp"
+#include "fastfw/sparse_cost.hpp"
 #include "fastfw/threads.hpp"
 #include "fastfw/triangles.hpp"
+#include "fastfw/working_set.hpp"
 
 using namespace fastfw;
 
@@ -114,12 +120,61 @@ void add_dense_kernels() {
   });
 }
 
+// A grid with 40 columns.
+SparseMatrix grid() {
+  SparseMatrix adjacency{{0}, {}, {}};
+  for (std::int32_t node = 0; node < kOrder; ++node) {
+    for (const std::int32_t other : {node - 40, node - 1, node + 1, node + 40}) {
+      if (other < 0 || other >= kOrder || (other / 40 != node / 40 && other % 40 != node % 40)) {
+        continue;
+      }
+      adjacency.columns.push_back(other);
+      adjacency.values.push_back(1);
+    }
+    adjacency.starts.push_back(std::ssize(adjacency.columns));
+  }
+  return adjacency;
+}
+
+void add_default_method_kernels() {
+  constexpr Index kRank = 32;
+  static const Vector points = random_vector(kOrder * kRank, 0);
+  static const Vector mass(kOrder, 1.0);
+  static const ConstMatrix factor{points.data(), kOrder, kRank};
+  static Separator separator(kOrder);
+  static WorkingSet rows(kOrder);
+  std::vector<Triple> triples(100 * kOrder);
+  for (Index n = 0; n < std::ssize(triples); ++n) triples[n] = draw_triple(kOrder, 0, n);
+  rows.insert(triples, nullptr);
+
+  add("separation", true, [](Data&) {
+    separator.scan(factor, kOrder);
+    return kTriangles;
+  });
+  add("descent", true, [](Data&) {
+    static const SparseCost cost(grid());
+    const std::array<const Term*, 2> terms{&cost, &rows};
+    return rows.size() * descend<float>(terms, 1, {mass.data(), 1, true}, factor, 10).evaluations;
+  });
+  add("flow", true, [](Data&) {
+    const SparseMatrix adjacency = grid();
+    const Index edges = adjacency.starts.back() / 2;
+    std::vector<float> flows(kOrder * edges);
+    std::vector<std::int32_t> sources(kOrder);
+    std::iota(sources.begin(), sources.end(), 0);
+    Flow flow(adjacency, mass.data(), {flows.data(), kOrder, edges});
+    for (int pass = 0; pass < 2; ++pass) flow.improve(sources, 10);
+    return 2 * kEntries;
+  });
+}
+
 }  // namespace
 
 int main(int argc, char** argv) {
   use_blas({dgemv_, dgemm_, dtrsv_, dtrsm_, dsyrk_, dpotrf_, dsyevx_});
   add_triangle_kernels();
   add_dense_kernels();
+  add_default_method_kernels();
   benchmark::Initialize(&argc, argv);
   benchmark::RunSpecifiedBenchmarks();
 }

@@ -41,6 +41,8 @@ void bind_flow(py::module_& module) {
                             {std::ssize(nodes), flow.graph().nodes()});
           },
           array_arg("sources"))
+      .def("costs",
+           [](const Flow& flow) { return to_array(without_gil([&] { return flow.costs(); })); })
       .def("loads", [](const Flow& flow) { return to_array(flow.loads()); })
       .def("lengths", [](const Flow& flow) { return to_array(flow.lengths()); })
       .def(

@@ -37,6 +37,14 @@ void bind_terms(py::module_& module) {
            }),
            py::arg("d"))
       .def("__len__", &WorkingSet::size)
+      .def(
+          "trim",
+          [](WorkingSet& set, Index capacity) {
+            require(capacity >= 0, "the capacity is negative");
+            set.trim(capacity);
+          },
+          py::arg("capacity"))
+      .def("scale", &WorkingSet::scale, py::arg("factor"))
       .def("rows",
            [](const WorkingSet& set) {
              return std::pair(to_array(set.triples()), to_array(set.multipliers()));
@@ -51,12 +59,11 @@ void bind_terms(py::module_& module) {
           array_arg("triples"), array_arg("multipliers") = py::none())
       .def(
           "update",
-          [](WorkingSet& set, const Array& factor, double sigma, Index capacity) {
+          [](WorkingSet& set, const Array& factor, double sigma) {
             const ConstMatrix v = factor_of(factor, set.order());
-            require(capacity >= 0, "the capacity is negative");
-            return without_gil([&] { return set.update(Factor<double>(v), sigma, capacity); });
+            return without_gil([&] { return set.update(Factor<double>(v), sigma); });
           },
-          array_arg("factor"), py::arg("sigma"), py::arg("capacity"));
+          array_arg("factor"), py::arg("sigma"));
 
   module.def(
       "descend",

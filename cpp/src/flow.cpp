@@ -69,13 +69,8 @@ void Flow::propose(Index source, const Prices& prices, Proposal& proposal) const
                             dot(mass_.data(), proposal.tree.distances().data(), graph_.nodes()) /
                             prices.volume;
   if (routed_[source]) {
-    double length = 0;
-#pragma omp simd reduction(+ : length)
-    for (Index e = 0; e < edges; ++e) {
-      target[e] = flow[e];
-      length += prices.lengths[e] * std::abs(target[e]);
-    }
-    proposal.sums.routed += length / prices.volume;
+    std::copy_n(flow, edges, target.begin());
+    proposal.sums.routed += cost(source) / prices.volume;
     proposal.rerouter.improve(proposal.tree, prices, target.data());
   } else {
     proposal.tree.route(mass_.data(), mass_[source], target.data());
@@ -150,6 +145,17 @@ Flow::Sums Flow::improve(std::span<const std::int32_t> sources, double sharpness
   return sums;
 }
 
+double Flow::cost(Index source) const {
+  return kernels().flow_length(flows_[source], lengths_.data(), graph_.edges());
+}
+
+Vector Flow::costs() const {
+  Vector all(graph_.nodes());
+#pragma omp parallel for schedule(static) if (flows_.size() > kParallelSize)
+  for (Index source = 0; source < graph_.nodes(); ++source) all[source] = cost(source);
+  return all;
+}
+
 Vector Flow::distances_from(std::span<const std::int32_t> sources) const {
   ShortestPaths tree(graph_);
   Vector all;
@@ -165,6 +171,7 @@ void Flow::for_each_row(Index source, Visit visit) const {
   const float* flow = flows_[source];
   const auto s = static_cast<std::int32_t>(source);
   for (Index e = 0; e < graph_.edges(); ++e) {
+    if (flow[e] == 0) continue;
     const std::int32_t from = flow[e] > 0 ? graph_.tails[e] : graph_.heads[e];
     const std::int32_t to = flow[e] > 0 ? graph_.heads[e] : graph_.tails[e];
     // The first edge of a path needs no inequality.

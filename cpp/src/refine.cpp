@@ -13,7 +13,6 @@ namespace {
 using Side = std::vector<std::uint8_t>;
 
 constexpr double kInfinity = std::numeric_limits<double>::infinity();
-constexpr Index kPatience = 64;  // moves that a pass may make without reaching a new best
 constexpr int kMaxPasses = 32;
 
 // A cut with the sums that price a move in constant time.
@@ -43,7 +42,8 @@ class Partition {
     for (Index v = 0; v < graph_.nodes(); ++v) queues_[side_[v]].emplace(gain_[v], v);
     std::vector<Index> since_best;
     double best = weight_ / (mass_[0] * mass_[1]);
-    while (std::ssize(since_best) < kPatience) {
+    const Index patience = std::clamp<Index>(graph_.nodes() / 8, 8, 128);
+    while (std::ssize(since_best) < patience) {
       const auto [sparsity, v] = std::min(best_move(0, moved), best_move(1, moved));
       if (!(sparsity < kInfinity)) break;
       const std::uint8_t from = side_[v];

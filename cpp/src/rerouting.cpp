@@ -14,6 +14,7 @@ namespace {
 // No shift may lengthen an edge by much more than e to this power: the Newton model ends there.
 constexpr double kTrust = 2;
 constexpr int kShiftsPerArc = 3;
+constexpr int kNewtonSteps = 8;
 
 }  // namespace
 
@@ -64,8 +65,8 @@ bool Rerouter::trace(const ShortestPaths& tree, std::int32_t node, EdgeList::Arc
   return true;
 }
 
-// Returns whether the detour ran dry, in which case another may end in the same arc.
-bool Rerouter::shift(const Prices& prices, double* flow) {
+// One Newton step on the amount that leaves the detour for the tree.
+Rerouter::Shifted Rerouter::shift(const Prices& prices, double* flow) {
   double detour_length = 0;
   double direct_length = 0;
   double stiffness = 0;
@@ -82,7 +83,7 @@ bool Rerouter::shift(const Prices& prices, double* flow) {
     steepest = std::max(steepest, slopes_[edge]);
   }
   const double saving = detour_length - direct_length;
-  if (!(saving > 1e-9 * direct_length)) return false;
+  if (!(saving > 1e-9 * direct_length)) return Shifted::kEnough;
   const double amount = std::min({available, saving / stiffness, kTrust / steepest});
 
   const auto add = [&](Index edge, double change) {
@@ -95,7 +96,8 @@ bool Rerouter::shift(const Prices& prices, double* flow) {
   };
   for (const auto [edge, sign] : detour_) add(edge, -sign * amount);
   for (const auto [edge, sign] : direct_) add(edge, sign * amount);
-  return amount == available;
+  if (amount == available) return Shifted::kAll;
+  return 2 * direct_length < detour_length ? Shifted::kSome : Shifted::kEnough;
 }
 
 // A flow's excess length over the tree is a sum over the edges, of the flow times what taking that
@@ -114,7 +116,7 @@ void Rerouter::find_detours(const ShortestPaths& tree, const double* lengths, co
     count += excess > 1e-7 * length ? 1 : 0;
   }
   detours_.resize(count);
-  const double least = 2 * total / static_cast<double>(count);
+  const double least = total / static_cast<double>(count);
   std::erase_if(detours_, [&](const auto& detour) { return detour.first < least; });
   for (auto& [key, e] : detours_) key = distances[flow[e] > 0 ? graph_.heads[e] : graph_.tails[e]];
   std::ranges::sort(detours_);  // upstream first
@@ -131,7 +133,12 @@ void Rerouter::improve(const ShortestPaths& tree, const Prices& prices, double* 
     for (int n = 0; n < kShiftsPerArc && flow[edge] != 0; ++n) {
       const auto [from, to] = flow[edge] > 0 ? std::pair(graph_.tails[edge], graph_.heads[edge])
                                              : std::pair(graph_.heads[edge], graph_.tails[edge]);
-      if (!trace(tree, to, {from, edge}, flow) || !shift(prices, flow)) break;
+      if (!trace(tree, to, {from, edge}, flow)) break;
+      Shifted shifted = Shifted::kSome;
+      for (int step = 0; step < kNewtonSteps && shifted == Shifted::kSome; ++step) {
+        shifted = shift(prices, flow);
+      }
+      if (shifted != Shifted::kAll) break;  // otherwise another detour may end in this edge
     }
   }
 }

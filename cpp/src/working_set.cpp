@@ -67,7 +67,7 @@ void WorkingSet::insert(std::span<const Triple> triples, const double* multiplie
   for (; next != added.end(); ++next) append(next->triple, next->multiplier);
 }
 
-double WorkingSet::update(const Factor<double>& v, double sigma, Index capacity) {
+double WorkingSet::update(const Factor<double>& v, double sigma) {
   const auto triple_values = factor_kernels<double>().triple_values;
   Vector products(ceil_div(size(), kChunk));
 #pragma omp parallel for schedule(static) if (size() * v.width > kParallelSize)
@@ -80,6 +80,14 @@ double WorkingSet::update(const Factor<double>& v, double sigma, Index capacity)
       products[first / kChunk] += multipliers_[first + n] * values[n];
     }
   }
+  return std::reduce(products.begin(), products.end());
+}
+
+void WorkingSet::scale(double factor) {
+  for (double& y : multipliers_) y *= factor;
+}
+
+void WorkingSet::trim(Index capacity) {
   double threshold = 0;
   if (size() > capacity) {
     Vector sorted = multipliers_;
@@ -94,7 +102,6 @@ double WorkingSet::update(const Factor<double>& v, double sigma, Index capacity)
   }
   triples_.resize(kept);
   multipliers_.resize(kept);
-  return std::reduce(products.begin(), products.end());
 }
 
 template <class T>

@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 
 import fastfw
+
 import twins
 from scs_reference import solve_with_scs
 

@@ -5,6 +5,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy import sparse
 
 import fastfw
+
 import twins
 
 PAIR = [[0, 1], [1, 0]]

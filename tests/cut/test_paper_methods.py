@@ -5,9 +5,10 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy import sparse
 
 import fastfw
-import twins
 from fastfw._cut.instance import Instance
 from fastfw._cut.repair import repair
+
+import twins
 
 METHODS = ["h-1sfw", "h-spider-fw"]
 

@@ -3,10 +3,11 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy import sparse
 
-import twins
 from fastfw import _core
 from fastfw._arrays import core_sparse
 from fastfw._model.sets import Ball, Interval
+
+import twins
 
 pytestmark = pytest.mark.parametrize("d", [2, 3, 17, 65, 201])
 

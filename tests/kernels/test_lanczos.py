@@ -3,9 +3,10 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy import sparse
 
-import twins
 from fastfw import _core
 from fastfw._arrays import core_sparse
+
+import twins
 
 
 def lowest(matrix, count=1, products=5000, **keywords):

@@ -3,9 +3,10 @@ import numpy as np
 import pytest
 from scipy import sparse
 
-import twins
 from fastfw import _core
 from fastfw._arrays import core_sparse
+
+import twins
 
 
 def rounded(adjacency, mass, scores):

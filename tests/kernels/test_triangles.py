@@ -4,9 +4,10 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
-import twins
 from fastfw import _core
 from fastfw._runtime import core_threads
+
+import twins
 
 SIZES = [2, 3, 4, 17, 65, 131]
 

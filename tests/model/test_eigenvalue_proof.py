@@ -4,10 +4,11 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-import twins
 from fastfw import _core
 from fastfw._model import eigenvalue_proof
 from fastfw._model.eigenvalue_proof import proven_lowest_eigenvalue
+
+import twins
 
 
 def exactly_definite(matrix, shift):

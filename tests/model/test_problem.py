@@ -3,9 +3,10 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy import sparse
 
-import twins
 from fastfw._cut.instance import Instance
 from fastfw._model.gradient import Gradient
+
+import twins
 
 
 def problem_on(adjacency, formulation="folded", mass=None):

@@ -8,11 +8,12 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy import sparse
 
-import twins
 from fastfw import H1SFW, HSpiderFW, _core
 from fastfw._cut.instance import Instance
 from fastfw._model.spectrahedron import Spectrahedron
 from fastfw._model.triangles import Triangles
+
+import twins
 
 D = 23
 BETA0 = 40.0

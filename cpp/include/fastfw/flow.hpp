@@ -25,13 +25,17 @@ class Flow {
     double shortest = 0;  // the length of their shortest-path trees
   };
 
-  // Takes one step for each source; its first step routes it. Lengths are normalized to
-  // sum capacity * length = 1, so over all sources `shortest` estimates the least congestion.
+  // Takes one step for each of some distinct sources; the first step routes it. Lengths are
+  // normalized to sum capacity * length = 1, so over all sources `shortest` estimates the least
+  // congestion.
   Sums improve(std::span<const std::int32_t> sources, double sharpness);
 
   [[nodiscard]] const EdgeList& graph() const { return graph_; }
   [[nodiscard]] const Vector& loads() const { return loads_; }
   [[nodiscard]] const Vector& lengths() const { return lengths_; }
+
+  // The length of each source's flow.
+  [[nodiscard]] Vector costs() const;
 
   // Under the latest lengths, a row for each source. The congested cut shows in them.
   [[nodiscard]] Vector distances_from(std::span<const std::int32_t> sources) const;
@@ -45,6 +49,7 @@ class Flow {
  private:
   struct Proposal;
 
+  [[nodiscard]] double cost(Index source) const;
   void propose(Index source, const Prices& prices, Proposal& proposal) const;
   [[nodiscard]] double step_length(const Proposal& proposal) const;
   void apply(Index source, const Proposal& proposal, double step, double rate);

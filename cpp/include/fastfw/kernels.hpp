@@ -96,6 +96,9 @@ struct Kernels {
   // going round from `start`; or -1.
   Index (*find_middle)(const float* from, const float* to, Index size, Index start, float limit);
 
+  // sum |flow| * length.
+  double (*flow_length)(const float* flow, const double* lengths, Index edges);
+  // Sets all of the prices but their first two fields.
   void (*set_prices)(const double* loads, double sharpness, Prices& prices);
 };
 

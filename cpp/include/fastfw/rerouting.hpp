@@ -23,10 +23,12 @@ class Rerouter {
     double sign;  // +1 if the way to the destination runs from tail to head
   };
 
+  enum class Shifted : std::uint8_t { kEnough, kSome, kAll };
+
   void find_detours(const ShortestPaths& tree, const double* lengths, const double* flow);
   void number_subtrees(const ShortestPaths& tree);
   bool trace(const ShortestPaths& tree, std::int32_t node, EdgeList::Arc last, const double* flow);
-  bool shift(const Prices& prices, double* flow);
+  Shifted shift(const Prices& prices, double* flow);
 
   const EdgeList& graph_;
   Vector levels_, lengths_, slopes_;

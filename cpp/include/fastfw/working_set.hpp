@@ -20,9 +20,13 @@ class WorkingSet final : public Term {
   // std::invalid_argument for a node out of range or a multiplier that is not a number from 0 up.
   void insert(std::span<const Triple> triples, const double* multipliers);
 
-  // y = max(y + sigma <A, X>, 0). Then drops the rows where y is zero, and those with the smallest
-  // y if more than `capacity` are left. Returns sum y <A, X>.
-  double update(const Factor<double>& v, double sigma, Index capacity);
+  // Sets y = max(y + sigma <A, X>, 0) and returns sum y <A, X>.
+  double update(const Factor<double>& v, double sigma);
+
+  // Drops the rows where y is zero, and those with the least y if over `capacity` are left.
+  void trim(Index capacity);
+
+  void scale(double factor);
 
   [[nodiscard]] Index order() const override { return d_; }
   [[nodiscard]] Index cost() const override { return 3 * size(); }

@@ -6,6 +6,13 @@
 
 namespace fastfw::FASTFW_ISA {
 
+inline double flow_length(const float* flow, const double* lengths, Index edges) {
+  double total = 0;
+#pragma omp simd reduction(+ : total)
+  for (Index e = 0; e < edges; ++e) total += lengths[e] * __builtin_fabsf(flow[e]);
+  return total;
+}
+
 inline void set_prices(const double* loads, double sharpness, Prices& prices) {
   const double* weights = prices.inverse_capacities;
   const Index edges = prices.edges;

@@ -22,6 +22,7 @@ const Kernels kTable{
     .triple_curvature = triple_curvature,
     .min_plus = min_plus,
     .find_middle = find_middle,
+    .flow_length = flow_length,
     .set_prices = set_prices,
 };
 

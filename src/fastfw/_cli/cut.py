@@ -11,6 +11,7 @@ from fastfw import CutResult, Graph, Interrupted, read_graph, sparsest_cut
 from fastfw._cli.solving import add_solver_flags, print_table, solver_keywords, strict_json
 from fastfw._cut.instance import FORMULATIONS
 from fastfw._io import FORMATS
+from fastfw._io.node_weights import read_node_weights
 
 _NAMES_SHOWN = 20
 
@@ -24,6 +25,12 @@ def add_command(commands: Any) -> None:
     add = parser.add_argument_group("the graph").add_argument
     add("--largest-component", action="store_true", help="keep only the largest connected part")
     add("--unweighted", action="store_true", help="ignore the file's edge weights")
+    add(
+        "--node-weights",
+        metavar="degree|FILE",
+        help="weigh the sides by degree (normalized cut), or by a file with a node's name and "
+        "weight on each line, or with only the weights, in the nodes' order",
+    )
     add("--format", choices=FORMATS, help="default: told from the content and the name")
     add("--encoding", help="of a text file that is neither Unicode nor Windows-1252")
     add(
@@ -43,9 +50,14 @@ def _run(parsed: argparse.Namespace) -> None:
         format=parsed.format,
         encoding=parsed.encoding,
     )
+    weights = parsed.node_weights
+    if weights not in (None, "degree"):
+        weights = read_node_weights(weights, graph.labels, parsed.encoding)
     report = _print_json if parsed.json else _print_summary
     try:
-        result = sparsest_cut(graph, formulation=parsed.formulation, **solver_keywords(parsed))
+        result = sparsest_cut(
+            graph, node_weights=weights, formulation=parsed.formulation, **solver_keywords(parsed)
+        )
     except Interrupted as interruption:
         report(graph, interruption.result)
         raise
@@ -72,6 +84,7 @@ def _print_summary(graph: Graph, result: CutResult) -> None:
         shown += f" and {len(names) - _NAMES_SHOWN:,} more (--json lists all)"
     crossing = graph.adjacency[result.side][:, ~result.side]
     sizes = f"{len(names):,} against {graph.nodes - len(names):,} nodes"
+    measure = "" if result.node_weights is None else ", with the sides measured by node weight"
     print_table(
         [
             ("graph", f"{graph.nodes:,} nodes, {_counted(graph.edges, 'edge')}"),
@@ -81,7 +94,7 @@ def _print_summary(graph: Graph, result: CutResult) -> None:
                 f"{sizes}, across {_counted(crossing.nnz, 'edge')} of weight {crossing.sum():g}",
             ),
             ("side", shown),
-            ("sparsity", f"{result.sparsity:.6g}"),
+            ("sparsity", f"{result.sparsity:.6g}{measure}"),
             *_verdict(result),
         ]
     )

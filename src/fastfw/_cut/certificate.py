@@ -1,19 +1,13 @@
-"""The multipliers that prove a bound, and the one way from them to a reported bound."""
+"""The multipliers that prove a bound."""
 
 from __future__ import annotations
 
-import math
 from dataclasses import dataclass, field
 
 import numpy as np
-from numpy.random import Generator
 from numpy.typing import NDArray
 
-from fastfw import _core
-from fastfw._arrays import EPSILON, Floats
-from fastfw._cut.instance import Instance
-from fastfw._model.gradient import Gradient
-from fastfw._model.interfaces import Atom
+from fastfw._arrays import Floats
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -29,30 +23,3 @@ class Certificate:
 
     def __repr__(self) -> str:
         return f"Certificate({len(self.multipliers):,} triangles)"
-
-
-class Prover:
-    """Works from the weights as they were given, and trusts nothing about the multipliers."""
-
-    def __init__(self, instance: Instance, rng: Generator) -> None:
-        self._exact = instance.unrounded()
-        self._rng = rng
-
-    def prove(
-        self, certificate: Certificate, direction: Floats | None = None, expected: float = -math.inf
-    ) -> float:
-        """The bound, in the user's units. Guesses at the eigenvector and the bound save time."""
-        exact = self._exact
-        adjoint, error = _core.triangle_adjoint(
-            exact.order, certificate.triples, certificate.multipliers
-        )
-        _core.scale(adjoint, 1 / exact.unit)
-        # The adjoint's error bound is over twice epsilon times its norm: two more roundings fit.
-        slack = Gradient(adjoint, error=2 * error / exact.unit)
-        exact.objective.add_gradient(slack, 1.0, adjoint, None)
-        guess = None if direction is None else Atom(direction, 1.0)
-        bound = exact.domain.proven_minimum(
-            slack.array, slack.error, self._rng, guess, expected / exact.unit
-        )
-        # L is semidefinite, so zero needs no proof. Scaling the node weights rounded them once.
-        return max(0.0, bound * exact.unit * (1 - 8 * EPSILON))

@@ -7,8 +7,9 @@ import math
 from numpy.random import Generator
 
 from fastfw._arrays import EPSILON, Floats
-from fastfw._cut.certificate import Certificate, Prover
+from fastfw._cut.certificate import Certificate
 from fastfw._cut.instance import ROUNDING_EFFECT, Instance
+from fastfw._cut.prover import Prover
 from fastfw._cut.repair import repair
 from fastfw._cut.result import CutResult, Outcome
 from fastfw._cut.rounding import Rounding

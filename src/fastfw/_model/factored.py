@@ -58,10 +58,16 @@ class WorkingSet(Protocol):
     @property
     def term(self) -> _core.Term: ...
 
+    @property
+    def average(self) -> _core.Term: ...
+
     def __len__(self) -> int: ...
 
     def grow(self, factor: Floats, rng: Generator) -> Effort:
         """Add a sample of the constraints that V V^T violates."""
 
-    def update(self, factor: Floats, sigma: float) -> float:
-        """Step the multipliers y, drop the rows that lose theirs, and return <y, A X>."""
+    def update(self, factor: Floats, sigma: float, keep_idle: bool) -> float:
+        """Step the multipliers y and return <y, A X>. Rows left without one may be dropped."""
+
+    def blend_average(self, weight: float) -> None:
+        """Move the multipliers of `average` this share of the way to the latest ones."""

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
+import numpy as np
 from numpy.random import Generator
 
 from fastfw import _core
@@ -17,6 +18,7 @@ class LinearObjective:
     def __init__(self, cost: Any) -> None:
         self.cost = core_sparse(cost)
         self.term = _core.SparseCost(self.cost)
+        self._longest_row = int(np.diff(cost.tocsr().indptr).max())
         self._norm = float(abs(cost).sum(axis=1).max())
 
     def value(self, x: Floats) -> float:
@@ -29,4 +31,4 @@ class LinearObjective:
         _core.add_sparse(gradient.array, weight, self.cost)
         gradient.objective_weight += weight
         # A whole row's worth of roundings: C's diagonal may itself be a sum, as a Laplacian's is.
-        gradient.record(weight, self._norm, terms=len(x))
+        gradient.record(weight, self._norm, terms=self._longest_row)

@@ -4,28 +4,35 @@ from __future__ import annotations
 
 import numpy as np
 from numpy.random import Generator
+from numpy.typing import NDArray
 
 from fastfw import _core
 from fastfw._arrays import Floats, draw_seed
 from fastfw._model.factored import Effort
 
 _NEW_PER_NODE = 40
+_IDLE_PER_NODE = 200
 _QUALITY = 0.3  # a new row is violated by at least this share of the worst with the same ends
-_MAX_ROWS = 4_000_000  # 80 MB
+MAX_ROWS = 4_000_000  # 80 MB
 _SCAN_BUDGET = 6e9  # add-and-min pairs: a whole pass, up to 2,300 nodes
 
 
 class TriangleWorkingSet:
-    """Holds at most `capacity` rows between rounds."""
+    """Holds at most `MAX_ROWS` rows between rounds, and as many in the average."""
 
-    def __init__(self, order: int, capacity: int = _MAX_ROWS) -> None:
+    def __init__(self, order: int) -> None:
         self.term = _core.WorkingSet(order)
+        self.average = _core.WorkingSet(order)
         self._order = order
-        self._capacity = capacity
         self._separator = _core.Separator(order)
 
     def __len__(self) -> int:
         return len(self.term)
+
+    def replace(self, triples: NDArray[np.int32], multipliers: Floats) -> None:
+        """Hold these rows instead of the present ones."""
+        self.term.trim(0)
+        self.term.insert(triples, multipliers)
 
     def grow(self, factor: Floats, rng: Generator) -> Effort:
         d = self._order
@@ -39,5 +46,14 @@ class TriangleWorkingSet:
         scanned = ends * (d - (ends + 1) / 2) * (d - 2)
         return Effort(scanned, 7e-11 * scanned + 1e-8 * d**2 + 3e-7 * _NEW_PER_NODE * d)
 
-    def update(self, factor: Floats, sigma: float) -> float:
-        return self.term.update(factor, sigma, self._capacity)
+    def update(self, factor: Floats, sigma: float, keep_idle: bool) -> float:
+        price = self.term.update(factor, sigma)
+        if not keep_idle or len(self) > min(_IDLE_PER_NODE * self._order, MAX_ROWS):
+            self.term.trim(MAX_ROWS)
+        return price
+
+    def blend_average(self, weight: float) -> None:
+        triples, multipliers = self.term.rows()
+        self.average.scale(1 - weight)
+        self.average.insert(triples, weight * multipliers)
+        self.average.trim(min(2 * len(self), MAX_ROWS))

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
+from fastfw._arrays import Floats
 from fastfw._cut.auto.ceiling import Ceiling
 from fastfw._cut.auto.flow_lane import FlowLane, FlowMemory
 from fastfw._cut.auto.lane import Lane
@@ -24,6 +25,7 @@ _LEAST_SHARE = 0.15
 class _Memory(NamedTuple):
     flow: FlowMemory | None = None
     rounds: RoundsMemory | None = None
+    ceiling: Floats | None = None
 
 
 def by_default_method(instance: Instance, earlier: CutResult | None, driver: Driver) -> Outcome:
@@ -31,21 +33,24 @@ def by_default_method(instance: Instance, earlier: CutResult | None, driver: Dri
     rng, tol, ceiling = driver.rng, driver.options.tol, Ceiling(instance)
     memory = earlier._memory if earlier and isinstance(earlier._memory, _Memory) else _Memory()
     flow = FlowLane(instance, ceiling, tol, rng, memory.flow)
-    rounds = RoundsLane(instance, ceiling, tol, rng, memory.rounds)
+    rounds = RoundsLane(instance, ceiling, tol, rng, memory.rounds, flow)
     lanes = SpectralLane(instance, ceiling, rng), flow, rounds
     referee = Referee(instance, ceiling, lanes, tol, rng.spawn(1)[0])
     if earlier is not None:
         ceiling.rounding.sweep(earlier.side)
+        if memory.ceiling is not None:
+            ceiling.offer(memory.ceiling)
         if earlier.certificate is not None:
             referee.consider(earlier.certificate)
-    run = driver.run(_steps(lanes, tol, max(1, Triangles(instance.order).count)), referee)
-    memory = _Memory(flow.memory(), rounds.memory())
+    run = driver.run(_steps(lanes, ceiling, tol, max(1, Triangles(instance.order).count)), referee)
+    memory = _Memory(flow.memory(), rounds.memory(), ceiling.factor)
     return Outcome(run, ceiling.rounding.best, ceiling.point(), referee.certificate, memory)
 
 
-def _steps(lanes: Sequence[Lane], tol: float, constraints: int) -> Iterator[Step]:
+def _steps(lanes: Sequence[Lane], ceiling: Ceiling, tol: float, constraints: int) -> Iterator[Step]:
     while alive := [lane for lane in lanes if lane.alive]:
+        hopeful = [lane for lane in alive if lane.reach >= (1 - tol) * ceiling.value] or alive
         share = _LEAST_SHARE * sum(lane.seconds for lane in lanes)
-        starved = [lane for lane in alive if lane.seconds + lane.step_seconds < share]
-        lane = min(starved or alive, key=lambda lane: lane.forecast(tol))
+        starved = [lane for lane in hopeful if lane.seconds + lane.step_seconds < share]
+        lane = min(starved or hopeful, key=lambda lane: lane.forecast(tol))
         yield Step(lane.step().evaluations / constraints)

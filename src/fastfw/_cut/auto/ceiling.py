@@ -30,6 +30,11 @@ class Ceiling:
         best = self._best_repair()
         return self.rounding.best.value if best is None else best[1].value * self._instance.unit
 
+    @property
+    def factor(self) -> Floats | None:
+        """The best one offered."""
+        return None if self._repaired is None else self._repaired[0]
+
     def offer(self, factor: Floats) -> None:
         """Repair V V^T, and keep it if it is the best point."""
         x = factor @ factor.T

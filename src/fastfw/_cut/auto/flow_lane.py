@@ -24,9 +24,11 @@ from fastfw._cut.instance import Instance
 from fastfw._memory import memory_limit
 from fastfw._model.factored import Effort
 
-_FIRST_SHARPNESS = 30.0
+_FIRST_SHARPNESS = 10.0
 _STEP_SECONDS = 0.5  # a longer pass is split, so that limits and Ctrl-C get their turn
 _SWEEPS = 16
+_HEAVY = 4  # times the mean cost of a source
+_REVISITS = 5
 
 
 class FlowMemory(NamedTuple):
@@ -63,6 +65,7 @@ class FlowLane(Lane):
         self._sharpness = _FIRST_SHARPNESS
         self._waiting: list[NDArray[np.int32]] = []  # the rest of this pass's sources
         self._sums = np.zeros(2)
+        self._least = 0.0  # congestion
         self._scale = 0.0  # t
 
     @property
@@ -120,6 +123,7 @@ class FlowLane(Lane):
         return self._flow
 
     def _end_pass(self, flow: _core.Flow, routed: float, shortest: float) -> None:
+        self._attend_to_heavy_sources(flow)
         loads, lengths = flow.loads(), flow.lengths()
         busy = self._rng.choice(len(loads), _SWEEPS // 2, p=_shares(lengths * self._capacities))
         anywhere = self._rng.integers(self._instance.order, size=_SWEEPS // 2)
@@ -128,19 +132,37 @@ class FlowLane(Lane):
         self._choose_scale(loads)
         self.measure(self._ceiling.value)
 
-        # No routing is less congested than `shortest`. If the flow is that close to its own
-        # optimum, and still far from the cut, only the eigenvalue could do the rest.
-        congestion = float((loads / self._capacities).max())
+        # No routing is less congested than `shortest`, which caps what congestion alone can prove.
+        congestion, first = float((loads / self._capacities).max()), routed == 0
+        demand = self._instance.total_mass**2
+        forgiven = self.estimate > 1.01 * demand / congestion
+        self._least = max(self._least, 0.0 if first else shortest)
+        self.reach = math.inf if first or forgiven else demand / self._least
         missing = 1 - self.estimate / self._ceiling.value
-        first = routed == 0
-        if not first and 1 - shortest / congestion < 0.3 * missing:
+        if not first and 1 - shortest / congestion < 0.03 * missing:
             self.alive = False
         # Sharpen only as fast as the steps keep up: a potential too stiff stalls them.
         blur = congestion - lengths @ loads / (lengths @ self._capacities)
-        if not first and routed - shortest < 2 * blur:
-            self._sharpness *= 2.5 if routed - shortest < blur / 2 else 1.5
-        elif not first and self.stuck(2):
+        if first or routed - shortest < 2 * blur:
+            self._sharpness *= 2.5 if not first and routed - shortest < blur / 2 else 1.5
+        elif routed - shortest > 8 * blur and self.stuck(3):
             self._sharpness = max(self._sharpness / 2, _FIRST_SHARPNESS)
+
+    def _attend_to_heavy_sources(self, flow: _core.Flow) -> None:
+        """A cut's small side sends half of the flow across it, and one tree cannot spread that."""
+        d = self._instance.order
+        budget = d // 2
+        for _ in range(_REVISITS):
+            costs = flow.costs()
+            heavy = np.flatnonzero(costs > _HEAVY * costs.mean()).astype(np.int32)
+            if not 0 < len(heavy) <= budget:
+                return
+            for _ in range(min(4, budget // len(heavy))):
+                routed, shortest = flow.improve(heavy, self._sharpness)
+                budget -= len(heavy)
+                self.seconds += self.step_seconds * len(heavy) / d
+                if routed - shortest < 0.01 * routed:
+                    return
 
     def _choose_scale(self, loads: Floats) -> None:
         instance, upper = self._instance, self._ceiling.value

@@ -20,6 +20,7 @@ class Lane(ABC):
         untried: Whether they have changed since the last attempt to prove that.
         seconds: The time spent.
         step_seconds: The time that the next measurable progress will take.
+        reach: More than this it is not expected to prove, however long it runs.
         alive: Whether more steps could help.
     """
 
@@ -32,6 +33,7 @@ class Lane(ABC):
         self.untried = False
         self.seconds = 0.0
         self.step_seconds = step_seconds
+        self.reach = math.inf
         self.alive = True
         self._trail: list[tuple[float, float]] = []  # seconds and gap, at each measurement
 

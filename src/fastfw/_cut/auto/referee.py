@@ -8,13 +8,14 @@ from numpy.random import Generator
 
 from fastfw._cut.auto.ceiling import Ceiling
 from fastfw._cut.auto.lane import Lane
-from fastfw._cut.certificate import Certificate, Prover
+from fastfw._cut.certificate import Certificate
 from fastfw._cut.instance import Instance
+from fastfw._cut.prover import Prover
 from fastfw._driver import Standing
 from fastfw._methods.step import Step
 
 # Proofs that only report progress wait for this many times their cost.
-_INTERIM_PATIENCE = 8
+_INTERIM_PATIENCE = 12
 
 
 class Referee:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from typing import NamedTuple
 
 from numpy.random import Generator
@@ -13,10 +14,12 @@ from fastfw._cut.certificate import Certificate
 from fastfw._cut.instance import Instance
 from fastfw._methods.rounds import Round, Rounds
 from fastfw._model.factored import Effort
+from fastfw._model.triangle_working_set import MAX_ROWS
 from fastfw._model.triangles import Triangles
 
 _FIRST_RANK = 16
-_FIRST_SIGMA = 240.0  # times the eigenvalue to be proven, over the number of nodes
+_FIRST_SIGMA = 240.0
+_SIGMA_AFTER_FLOW = 5.0  # small steps, which keep what the flow has achieved
 
 
 class RoundsMemory(NamedTuple):
@@ -41,26 +44,29 @@ class RoundsLane(Lane):
         tol: float,
         rng: Generator,
         earlier: RoundsMemory | None,
+        flow: Lane,
     ) -> None:
         d = instance.order
         super().__init__(3e-3 + 1.2e-4 * d + 1e-8 * d**2 + 5e-7 * instance.adjacency.nnz)
         self._instance, self._ceiling, self._tol, self._rng = instance, ceiling, tol, rng
-        self._earlier = earlier
+        self._earlier, self._flow = earlier, flow
+        self._adopted_gap = math.inf
         self._rounds: Rounds | None = None
         self._best = Certificate()
         self._repaired_at = 0.0
 
     def step(self) -> Effort:
         rounds, ceiling = self._rounds or self._start(), self._ceiling
-        state = rounds.step(ceiling.value, self._rng)
+        self._adopt_flow(rounds)
+        state = rounds.step(ceiling.value)
         self.step_seconds = state.effort.seconds
         self.seconds += state.effort.seconds
         ceiling.rounding.round_factor(state.factor, state.directions[:2], self._rng)
-        self._keep_if_best(state)
-        # Where V beats every cut but agrees with the bound, the relaxation may not be tight.
-        slack = ceiling.rounding.value - state.objective
+        self._keep_if_best(rounds, state)
+        # If V beats every cut by more than its own errors, the relaxation may not be tight.
+        errors = max(3 * abs(state.lagrangian - state.objective), state.lagrangian - self.estimate)
         due = self.seconds - self._repaired_at > 3 * ceiling.repair_seconds
-        if due and slack > abs(state.objective - self.estimate):
+        if due and ceiling.rounding.value - state.lagrangian > errors:
             ceiling.offer(state.factor)
             self._repaired_at = self.seconds
         self.measure(ceiling.value)
@@ -84,23 +90,41 @@ class RoundsLane(Lane):
         if earlier is None:
             lowest = domain.lowest(instance.objective.cost, self._rng, count=_FIRST_RANK)
             factor = lowest.directions.T
-            sigma = _FIRST_SIGMA * upper / domain.trace / instance.order
+            sigma = _FIRST_SIGMA * self._sigma_unit
         else:
             ratio = upper / earlier.ceiling
             factor, sigma = earlier.factor, ratio * earlier.sigma
-            self._rows.term.insert(earlier.rows.triples, ratio * earlier.rows.multipliers)
-        self._rounds = Rounds(instance.objective, domain, [self._rows], factor, sigma)
+            self._rows.replace(earlier.rows.triples, ratio * earlier.rows.multipliers)
+        self._rounds = Rounds(instance.objective, domain, [self._rows], factor, sigma, self._rng)
         return self._rounds
 
-    def _keep_if_best(self, state: Round) -> None:
+    @property
+    def _sigma_unit(self) -> float:
+        """The eigenvalue to be proven, over the number of nodes."""
+        return self._ceiling.value / self._instance.domain.trace / self._instance.order
+
+    def _adopt_flow(self, rounds: Rounds) -> None:
+        """Carry on from a flow that came close but cannot finish: long paths are slow to build."""
+        flow, upper = self._flow, self._ceiling.value
+        gap = 1 - flow.estimate / upper
+        finished = not flow.alive or flow.reach < (1 - self._tol) * upper
+        ahead = gap < min(0.02, rounds.gap / 3, self._adopted_gap / 2)
+        if finished and ahead and flow.certificate_rows < MAX_ROWS:
+            rows = flow.certificate()
+            self._rows.replace(rows.triples, rows.multipliers / self._instance.unit)
+            rounds.sigma = _SIGMA_AFTER_FLOW * self._sigma_unit
+            rounds.gap = self._adopted_gap = gap
+
+    def _keep_if_best(self, rounds: Rounds, state: Round) -> None:
         estimate, direction = state.estimate, state.directions[0]
         if estimate > max(self.estimate, (1 - self._tol) * self._ceiling.value):
             # A short Lanczos run flatters, and a proof costs far more than a longer one.
-            instance, terms = self._instance, [self._instance.objective.term, self._rows.term]
+            instance, terms = self._instance, rounds.terms(state.averaged)
             values, directions, _, _ = instance.domain.lowest(
                 terms, self._rng, start=direction, accuracy=self._tol / 10, products=400
             )
             estimate, direction = instance.domain.trace * float(values[0]), directions[0]
         if estimate > self.estimate:
             self.estimate, self.direction, self.untried = estimate, direction, True
-            self._best = Certificate(*self._rows.term.rows())
+            rows = self._rows.average if state.averaged else self._rows.term
+            self._best = Certificate(*rows.rows())

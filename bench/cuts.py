@@ -1,0 +1,125 @@
+"""The default method against its targets, SCS, the spectral sweep and the paper's methods.
+
+Usage: python bench/cuts.py [PART OF A GRAPH'S NAME ...]
+"""
+
+from __future__ import annotations
+
+import math
+import sys
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+import fastfw
+import harness
+from harness import header, row, timed, verdict
+
+from families import planted
+from scs_reference import solve_with_scs
+from twins import laplacian
+
+PLANTED = "planted partition"
+SCS_NODES = 110  # beyond this it needs more minutes and gigabytes than a benchmark should
+
+
+class Target(NamedTuple):
+    tol: float = 1e-4
+    eighs: float = math.inf  # the time allowed, in dense eigendecompositions
+    speedup: float = 0  # over SCS
+    gigabytes: float = math.inf
+
+
+TARGETS = {
+    "insecta-ant-colony4-day10.edges": Target(speedup=500),
+    "out.dolphins": Target(speedup=100),
+    "gset_14.txt": Target(1e-2, 60),
+    "email.mat": Target(1e-3, 10),
+    "jagmesh7.mtx": Target(1e-3, 150),
+    "minnesota.mat": Target(1e-2, 40),
+    "CA-GrQc.txt": Target(1e-3, 10, gigabytes=2),
+    "power.graph": Target(1e-3, 10, gigabytes=3),
+    PLANTED: Target(1e-2, 10, gigabytes=10),
+}
+
+
+def load(name: str) -> object:
+    if name != PLANTED:
+        return harness.public_graph(name).adjacency
+    import networkx as nx
+
+    return nx.to_scipy_sparse_array(planted(10_000, 0), dtype=float)
+
+
+def solve(adjacency: object, tol: float) -> tuple[float, float, fastfw.CutResult]:
+    seconds, cut = timed(partial(fastfw.sparsest_cut, adjacency, tol=tol), patience=8)
+    return seconds, harness.peak_gigabytes(), cut
+
+
+def spectral_sweep(dense: np.ndarray) -> tuple[float, float, float]:
+    """The time of one eigendecomposition, and the bound and cut that it gives."""
+    d = len(dense)
+    seconds, (values, vectors) = timed(partial(np.linalg.eigh, laplacian(dense)))
+    order = np.argsort(vectors[:, 1])
+    ordered = dense[np.ix_(order, order)]
+    weights = np.cumsum(ordered.sum(axis=1) - 2 * np.tril(ordered).sum(axis=1))[:-1]
+    sizes = np.arange(1, d)
+    return seconds, values[1] * d / 2, (weights / (sizes * (d - sizes))).min() * d * d / 2
+
+
+def measure(name: str, best_cut: float) -> None:
+    target, adjacency = TARGETS.get(name, Target()), load(name)
+    seconds, gigabytes, cut = harness.in_new_process(solve, adjacency, target.tol)
+    dense, check = adjacency.toarray(), harness.independent_checker()
+    eigh, spectral_bound, spectral_cut = spectral_sweep(dense)
+    scs, speedup = "", math.inf
+    if len(dense) <= SCS_NODES and target.speedup:
+        scs_seconds, info = timed(partial(solve_with_scs, dense, target.tol))
+        speedup = scs_seconds / seconds
+        scs = f"{scs_seconds:.1f} s, {speedup:,.0f}x, off by {info['pobj'] / best_cut - 1:.0e}"
+    papers = [
+        fastfw.sparsest_cut(adjacency, method=method, tol=target.tol, time_limit=seconds).gap
+        for method in ("h-1sfw", "h-spider-fw")
+    ]
+    bound = check.lower_bound(dense, cut.certificate.triples, cut.certificate.multipliers)
+    value = check.sparsity(dense, cut.side) * len(dense) ** 2 / 2
+    reproduced = 0 <= bound / cut.lower_bound - 1 < 1e-5 and math.isclose(
+        value, cut.sparsity * len(dense) ** 2 / 2
+    )
+    met = (
+        cut.gap <= target.tol
+        and value <= best_cut * (1 + target.tol)
+        and seconds <= target.eighs * eigh
+        and speedup >= target.speedup
+        and gigabytes <= target.gigabytes
+    )
+    row(
+        name,
+        f"{len(dense):,}",
+        f"{target.tol:.0e}",
+        f"{cut.gap:.1e}",
+        f"{value:.6g}",
+        f"{seconds:.3g} s",
+        f"{seconds / eigh:.1f} E" + (f" of {target.eighs}" if target.eighs < math.inf else ""),
+        f"{gigabytes:.2f}",
+        scs,
+        f"{1 - spectral_bound / spectral_cut:.2g}",
+        *(f"{gap:.2g}" for gap in papers),
+        verdict(met) if reproduced else "NOT REPRODUCED",
+    )
+
+
+def main() -> None:
+    known = harness.known_cuts()
+    header(
+        *("graph", "nodes", "tol", "gap", "cut", "time", "in eighs", "GB", "SCS"),
+        *("spectral gap", "H-1SFW gap", "H-SPIDER-FW gap", "targets"),
+    )
+    for name in dict.fromkeys([*TARGETS, *known]):
+        if any(part in name for part in sys.argv[1:] or [""]):
+            measure(name, float(known[name]["best_cut"]) if name in known else math.inf)
+
+
+if __name__ == "__main__":
+    main()

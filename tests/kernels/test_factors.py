@@ -1,0 +1,118 @@
+"""The augmented Lagrangian on a factor: its terms, working set and descent."""
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose, assert_array_equal
+from scipy import optimize, sparse
+
+from fastfw import _core
+from fastfw._arrays import core_sparse
+from fastfw._runtime import core_threads
+
+import twins
+
+
+def filled_set(d, rng, rows=400):
+    triples = twins.all_triples(d)
+    triples = triples[rng.permutation(len(triples))[:rows]].astype(np.int32)
+    multipliers = rng.random(len(triples)) * (rng.random(len(triples)) < 0.7)
+    working_set = _core.WorkingSet(d)
+    working_set.insert(triples, multipliers)
+    return working_set, triples, multipliers
+
+
+def cost_term(matrix):
+    return _core.SparseCost(core_sparse(sparse.csr_array(matrix)))
+
+
+@pytest.mark.parametrize("d", [2, 3, 17, 65])
+@pytest.mark.parametrize("rank", [1, 9, 20, 31, 70])
+def test_terms_match_their_twins(isa, d, rank, rng):
+    v = rng.standard_normal((d, rank))
+    cost = twins.random_graph(d, rng, orders=1) - np.diag(rng.random(d))
+    value, gradient = cost_term(cost).evaluate(v, 1.0)
+    assert value == pytest.approx(np.vdot(cost, v @ v.T))
+    assert_allclose(gradient, 2 * cost @ v, atol=1e-10)
+
+    working_set, triples, y = filled_set(d, rng)
+    stepped = np.maximum(y + 0.3 * twins.triangle_values(v @ v.T, triples), 0)
+    value, gradient = working_set.evaluate(v, 0.3)
+    assert value == pytest.approx((stepped @ stepped - y @ y) / 0.6)
+    assert_allclose(gradient, 2 * twins.triangle_adjoint(d, triples, stepped) @ v, atol=1e-9)
+
+
+def test_the_penalty_matches_finite_differences(rng):
+    working_set = filled_set(17, rng)[0]
+    v, direction = rng.standard_normal((2, 17, 5))
+    ahead, behind = (working_set.evaluate(v + h * direction, 0.7)[0] for h in (1e-6, -1e-6))
+    slope = np.vdot(working_set.evaluate(v, 0.7)[1], direction)
+    assert slope == pytest.approx((ahead - behind) / 2e-6, rel=1e-6)
+
+
+@pytest.mark.parametrize("capacity", [1000, 25, 0])
+def test_an_update_steps_the_multipliers_and_keeps_the_largest(isa, capacity, rng):
+    working_set, triples, y = filled_set(17, rng)
+    v = rng.standard_normal((17, 3))
+    values = twins.triangle_values(v @ v.T, triples)
+    stepped = np.maximum(y + 0.3 * values, 0)
+    assert working_set.update(v, 0.3) == pytest.approx(stepped @ values)
+    working_set.trim(capacity)
+    kept = [n for n in np.argsort(-stepped)[:capacity] if stepped[n] > 0]
+    assert len(working_set) == len(kept)
+    expected = twins.triangle_adjoint(17, triples[kept], stepped[kept])
+    assert_allclose(twins.triangle_adjoint(17, *working_set.rows()), expected, atol=1e-12)
+
+
+def test_repeated_rows_merge_and_bad_ones_are_refused():
+    working_set = _core.WorkingSet(4)
+    working_set.insert(np.int32([[3, 1, 0], [0, 1, 3], [2, 2, 1]]), np.array([1.0, 2, 4]))
+    working_set.insert(np.int32([[0, 1, 3], [1, 0, 2]]))
+    triples, multipliers = working_set.rows()
+    assert (triples.tolist(), multipliers.tolist()) == ([[1, 0, 2], [0, 1, 3]], [0, 3])
+    for triple, y in (([0, 1, 4], 1.0), ([-1, 1, 2], 1.0), ([0, 1, 2], -1.0), ([0, 1, 2], np.nan)):
+        for use in (working_set.insert, lambda *rows: _core.triangle_adjoint(4, *rows)):
+            with pytest.raises(ValueError, match=r"out of range|multiplier"):
+                use(np.int32([triple]), np.array([y]))
+
+
+def test_the_adjoint_and_the_operator_match_the_twin(rng):
+    working_set, triples, y = filled_set(40, rng, rows=9000)
+    cost = twins.laplacian(twins.random_graph(40, rng, orders=1))
+    adjoint, error = _core.triangle_adjoint(40, triples, y)
+    assert np.linalg.norm(adjoint - twins.triangle_adjoint(40, triples, y), 2) <= error < 1e-9
+    values = _core.lanczos([cost_term(cost), working_set], 3, 1e-10, 999, 0)[0]
+    assert_allclose(values, np.linalg.eigvalsh(cost + adjoint)[:3])
+
+
+@pytest.mark.parametrize(("single", "accuracy"), [(True, 1e-5), (False, 1e-9)])
+def test_descent_without_constraints_finds_the_lowest_eigenvalue(isa, single, accuracy, rng):
+    cost, mass = twins.laplacian(twins.random_graph(33, rng, orders=1)), rng.uniform(1, 4, 33)
+    start = rng.standard_normal((33, 3))
+    v, value, _ = _core.descend([cost_term(cost)], 1.0, mass, 5.0, True, start, 400, single)
+    assert value == pytest.approx(5 * twins.lowest_centred(cost, mass)[0], rel=accuracy)
+    assert mass @ (v * v).sum(axis=1) == pytest.approx(5, rel=accuracy)
+    assert_allclose(mass @ v, 0, atol=10 * accuracy)
+
+
+@pytest.mark.parametrize("single", [True, False])
+def test_descent_agrees_with_scipy_and_repeats_on_several_threads(isa, single, rng):
+    d, rank = 30, 20
+    terms = [cost_term(twins.laplacian(twins.random_graph(d, rng, 0))), filled_set(d, rng, 9000)[0]]
+    terms[1].scale(1e-3)
+    start = rng.standard_normal((d, rank))
+
+    def on_sphere(flat):
+        length = np.linalg.norm(flat)
+        v = flat.reshape(d, rank) * 4 / length
+        value, gradient = map(sum, zip(*(term.evaluate(v, 0.1) for term in terms), strict=True))
+        return value, (gradient - np.vdot(gradient, v) / 16 * v).ravel() * 4 / length
+
+    def descend(threads):
+        with core_threads(threads):
+            return _core.descend(terms, 0.1, np.ones(d), 16.0, False, start, 150, single)
+
+    with core_threads(1):
+        truth = optimize.minimize(on_sphere, start.ravel(), jac=True, method="L-BFGS-B", tol=1e-12)
+    for threads in (1, 3):
+        assert descend(threads)[1] == pytest.approx(truth.fun, rel=1e-4, abs=1e-4)
+    assert_array_equal(descend(3)[0], descend(3)[0])
