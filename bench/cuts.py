@@ -8,8 +8,9 @@ from __future__ import annotations
 import math
 import sys
 from functools import partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
+import networkx as nx
 import numpy as np
 
 import fastfw
@@ -21,7 +22,7 @@ from scs_reference import solve_with_scs
 from twins import laplacian
 
 PLANTED = "planted partition"
-SCS_NODES = 110  # beyond this it needs more minutes and gigabytes than a benchmark should
+PAPER_NODES = 5000  # beyond this, one pass over the constraints outlasts the default method
 
 
 class Target(NamedTuple):
@@ -44,15 +45,13 @@ TARGETS = {
 }
 
 
-def load(name: str) -> object:
+def load(name: str) -> Any:
     if name != PLANTED:
         return harness.public_graph(name).adjacency
-    import networkx as nx
-
     return nx.to_scipy_sparse_array(planted(10_000, 0), dtype=float)
 
 
-def solve(adjacency: object, tol: float) -> tuple[float, float, fastfw.CutResult]:
+def solve(adjacency: Any, tol: float) -> tuple[float, float, fastfw.CutResult]:
     seconds, cut = timed(partial(fastfw.sparsest_cut, adjacency, tol=tol), patience=8)
     return seconds, harness.peak_gigabytes(), cut
 
@@ -68,20 +67,23 @@ def spectral_sweep(dense: np.ndarray) -> tuple[float, float, float]:
     return seconds, values[1] * d / 2, (weights / (sizes * (d - sizes))).min() * d * d / 2
 
 
+def paper_gap(adjacency: Any, method: str, tol: float, seconds: float) -> str:
+    if adjacency.shape[0] > PAPER_NODES:
+        return ""
+    return f"{fastfw.sparsest_cut(adjacency, method=method, tol=tol, time_limit=seconds).gap:.2g}"
+
+
 def measure(name: str, best_cut: float) -> None:
     target, adjacency = TARGETS.get(name, Target()), load(name)
     seconds, gigabytes, cut = harness.in_new_process(solve, adjacency, target.tol)
     dense, check = adjacency.toarray(), harness.independent_checker()
     eigh, spectral_bound, spectral_cut = spectral_sweep(dense)
     scs, speedup = "", math.inf
-    if len(dense) <= SCS_NODES and target.speedup:
+    if target.speedup:
         scs_seconds, info = timed(partial(solve_with_scs, dense, target.tol))
         speedup = scs_seconds / seconds
         scs = f"{scs_seconds:.1f} s, {speedup:,.0f}x, off by {info['pobj'] / best_cut - 1:.0e}"
-    papers = [
-        fastfw.sparsest_cut(adjacency, method=method, tol=target.tol, time_limit=seconds).gap
-        for method in ("h-1sfw", "h-spider-fw")
-    ]
+    papers = [paper_gap(adjacency, name, target.tol, seconds) for name in ("h-1sfw", "h-spider-fw")]
     bound = check.lower_bound(dense, cut.certificate.triples, cut.certificate.multipliers)
     value = check.sparsity(dense, cut.side) * len(dense) ** 2 / 2
     reproduced = 0 <= bound / cut.lower_bound - 1 < 1e-5 and math.isclose(
@@ -105,7 +107,7 @@ def measure(name: str, best_cut: float) -> None:
         f"{gigabytes:.2f}",
         scs,
         f"{1 - spectral_bound / spectral_cut:.2g}",
-        *(f"{gap:.2g}" for gap in papers),
+        *papers,
         verdict(met) if reproduced else "NOT REPRODUCED",
     )
 

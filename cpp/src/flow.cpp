@@ -93,7 +93,8 @@ double Flow::step_length(const Proposal& proposal) const {
     return slope;
   };
   const double initial = slope_at(0);
-  for (double step = 1; initial < 0 && step > 0.01; step /= 2) {
+  for (int halvings = 0; initial < 0 && halvings < 7; ++halvings) {
+    const double step = std::ldexp(1.0, -halvings);
     if (slope_at(step) <= -initial) return step;
   }
   return 0;

@@ -41,7 +41,7 @@ Cut round_scores(const WeightedGraph& graph, ConstMatrix scores, Index refined) 
 #pragma omp parallel for schedule(dynamic) if (parallel)
   for (Index row = 0; row < scores.rows; ++row) cuts[row] = sweep(graph, scores[row]);
 
-  std::ranges::stable_sort(cuts, {}, &Cut::sparsity);
+  std::ranges::sort(cuts, {}, &Cut::sparsity);
   const auto alike = [](const Cut& a, const Cut& b) {
     return b.sparsity - a.sparsity <= 1e-12 * a.sparsity;
   };

@@ -36,7 +36,7 @@ namespace {
 // Tiles smaller than this are over before two threads can agree on who writes where.
 constexpr Index kParallelEdge = 16;
 // Tiles planned at a time, which keeps the plan's memory from growing as d^3.
-constexpr Index kPlanSize = Index{1} << 14;
+constexpr Index kPlanSize = 16'384;
 
 // Threads compute tiles in private and add them to the one gradient. Each block of the gradient
 // takes its tiles in their order in the batch, so the sums round alike on any number of threads,

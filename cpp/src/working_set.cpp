@@ -15,6 +15,7 @@ namespace {
 // Rows are valued a chunk at a time, and the active ones are then scattered from the cache.
 // Testing each row as it comes would mispredict half the branches.
 constexpr Index kChunk = 128;
+constexpr std::size_t kCachedBytes = 300'000;
 
 struct Row {
   Triple triple;
@@ -108,13 +109,16 @@ template <class T>
 double WorkingSet::evaluate_in(const Factor<T>& v, double sigma, Share share,
                                Factor<T>& gradient) const {
   const FactorKernels<T>& table = factor_kernels<T>();
-  std::array<double, kChunk> values;
-  std::array<double, kChunk> weights;
-  std::array<Triple, kChunk> active;
+  // When V and its gradient overflow the cache, a long chunk pays for loading a strip of columns.
+  const bool wide = v.entries.size() * sizeof(T) > kCachedBytes && v.width > 4 * kPanel;
+  const Index chunk = wide ? std::clamp(size() / (4 * share.parts), kChunk, 64 * kChunk) : kChunk;
+  Vector values(chunk);
+  Vector weights(chunk);
+  std::vector<Triple> active(chunk);
   double total = 0;
   // Chunks are dealt in turn, because the active rows gather around a few middle nodes.
-  for (Index first = share.part * kChunk; first < size(); first += share.parts * kChunk) {
-    const Index count = std::min(kChunk, size() - first);
+  for (Index first = share.part * chunk; first < size(); first += share.parts * chunk) {
+    const Index count = std::min(chunk, size() - first);
     table.triple_values(v[0], v.width, &triples_[first], count, values.data());
 #pragma omp simd reduction(+ : total)
     for (Index n = 0; n < count; ++n) {

@@ -7,6 +7,7 @@ from contextlib import suppress
 from functools import cache
 from pathlib import Path
 
+BYTES_PER_PAIR = 32  # of nodes: every method holds about four dense matrices of doubles
 _CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
 
 
@@ -20,9 +21,9 @@ def memory_limit() -> int:
     return min(limits)
 
 
-def check_fits(nodes: int, needed: float) -> None:
+def check_fits(nodes: int) -> None:
     """Refuse a job now, rather than have it killed later."""
-    if needed > memory_limit():
+    if (needed := BYTES_PER_PAIR * nodes**2) > memory_limit():
         raise ValueError(
             f"{nodes:,} nodes need about {needed / 1e9:,.1f} GB of memory, "
             f"and this machine has {memory_limit() / 1e9:,.1f} GB"

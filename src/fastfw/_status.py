@@ -31,7 +31,8 @@ class Status(StrEnum):
 class Progress:
     """A run at one moment: what a callback receives, and an entry of `history`.
 
-    The counts are current. The other figures cost time, and are as of the latest review.
+    The counts are current. The other figures cost time, and are as of the latest review:
+    before the first, the paper's methods give NaN for `objective` and `infeasibility`.
     """
 
     iterations: int

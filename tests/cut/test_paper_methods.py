@@ -29,6 +29,8 @@ def test_the_florentine_families_are_cut_optimally_with_a_proof(method):
     graph = nx.florentine_families_graph()
     cut = fastfw.sparsest_cut(graph, method=method, tol=0.02, max_iter=30_000)
     assert cut.status == "optimal"
+    assert np.vdot(nx.laplacian_matrix(graph).toarray(), cut.x) == pytest.approx(cut.upper_bound)
+    assert (cut.objective, cut.infeasibility) == (cut.upper_bound, 0)
     assert cut.sparsity == pytest.approx(twins.brute_force_sparsity(nx.to_numpy_array(graph)))
 
 

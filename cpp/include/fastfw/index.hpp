@@ -8,7 +8,7 @@ namespace fastfw {
 using Index = std::int64_t;
 
 // Below this many elements, a loop ends sooner than its threads would start.
-constexpr Index kParallelSize = Index{1} << 15;
+constexpr Index kParallelSize = 32'768;
 
 constexpr Index ceil_div(Index count, Index size) { return (count + size - 1) / size; }
 

@@ -33,7 +33,7 @@ struct VectorOf {
 };
 
 template <class T>
-using Wide = typename VectorOf<T, kBytes>::Type;
+using Wide = VectorOf<T, kBytes>::Type;
 using Doubles = Wide<double>;
 using Floats = Wide<float>;
 

@@ -15,7 +15,6 @@ from fastfw._points import FactoredPoint
 
 _PROJECTIONS = 6
 _CENTRES = 10
-_REFINED = 4
 
 
 class Cut:
@@ -62,24 +61,28 @@ class Rounding:
         """Try every threshold of a score, or of each row of scores."""
         instance = self._instance
         rows = floats(np.atleast_2d(scores))
-        side, sparsity = _core.round_scores(instance.edges, instance.mass, rows, _REFINED)
+        refined = max(4, len(rows) // 4)
+        side, sparsity = _core.round_scores(instance.edges, instance.mass, rows, refined)
         if sparsity < self._sparsity * (1 - 1e-9):
             self.best, self._sparsity = Cut(*instance.given, side), sparsity
 
     def round_matrix(self, x: Floats, direction: Floats, rng: Generator) -> None:
         """Sweep along random directions, distances from single nodes and one given direction."""
         projections = rng.standard_normal((_PROJECTIONS, len(x))) @ x
-        distances = x.diagonal() - 2 * x[self._centres(x.diagonal(), rng)]
+        distances = x.diagonal() - 2 * x[self._centres(x.diagonal(), _CENTRES, rng)]
         self.sweep(np.vstack([projections, distances, direction]))
 
     def round_factor(self, factor: Floats, directions: Floats, rng: Generator) -> None:
-        """The same for X = V V^T, where V's first column is its widest."""
+        """The same for X = V V^T, widest column first. A higher rank hides more cuts."""
         projections = rng.standard_normal((_PROJECTIONS, factor.shape[1])) @ factor.T
         squares = np.einsum("ij,ij->i", factor, factor)
-        distances = squares - 2 * factor[self._centres(squares, rng)] @ factor.T
+        distances = (
+            squares
+            - 2 * factor[self._centres(squares, _CENTRES + factor.shape[1] // 2, rng)] @ factor.T
+        )
         self.sweep(np.vstack([factor[:, 0], projections, distances, directions]))
 
-    def _centres(self, squared_norms: Floats, rng: Generator) -> Any:
+    def _centres(self, squared_norms: Floats, count: int, rng: Generator) -> Any:
         """Random nodes, mostly far from the middle: the small side of a cut lies there."""
         noise = rng.exponential(size=len(squared_norms))
-        return np.argsort(-squared_norms / noise)[:_CENTRES]
+        return np.argsort(-squared_norms / noise)[:count]

@@ -26,7 +26,6 @@ from fastfw._options import Options
 from fastfw._status import Progress, Status
 
 _DEFAULT_EPOCHS = 1000
-_BYTES_PER_PAIR = 32  # every method holds about four dense matrices of doubles
 
 
 def sparsest_cut(
@@ -97,7 +96,7 @@ def sparsest_cut(
         run = driver.end(Status.OPTIMAL, Standing(0.0, 0.0, 0.0, 0.0))
         outcome = Outcome(run, cut, cut.point(), Certificate(), None)
     else:
-        check_fits(checked.nodes, _BYTES_PER_PAIR * checked.nodes**2)
+        check_fits(checked.nodes)
         with driver:
             instance = Instance(checked.adjacency, weights)
             if homotopy is None:

@@ -55,7 +55,8 @@ class Rounds:
         self.sigma = sigma
         self.single = True
         self._objective, self._domain, self._sets, self._rng = objective, domain, working_sets, rng
-        self._unsolved = 0.0
+        self._unsolved, self._remaining = 0.0, math.inf
+        self._creeping = False  # then a round adds fewer rows, and solves for them more exactly
         self._gaps: list[float] = []
         self.gap = 1.0
         self._average_gap = math.inf
@@ -67,7 +68,7 @@ class Rounds:
 
     def step(self, ceiling: float) -> Round:
         """Run one round, given the best upper bound on the optimum."""
-        self._efforts = [rows.grow(self.factor, self._rng) for rows in self._sets]
+        self._efforts = [s.grow(self.factor, self._creeping, self._rng) for s in self._sets]
         factor = self._descend()
         objective = self._objective.term.evaluate(factor, self.sigma)[0]
         # Where many points are optimal, X can circle, violating again each row that was dropped.
@@ -88,8 +89,8 @@ class Rounds:
 
     @property
     def _steps(self) -> int:
-        """From 19 to 190: rough rounds are cheap progress at first, and only noise near the end."""
-        return round(12 * math.pow(min(max(self.gap, 1e-4), 0.2), -0.3))
+        """From 19 to 316: rough rounds are cheap progress at first, and only noise near the end."""
+        return round((20 if self._creeping else 12) * math.pow(min(max(self.gap, 1e-4), 0.2), -0.3))
 
     def _descend(self) -> Floats:
         factor, evaluations = self._domain.descend(
@@ -132,11 +133,13 @@ class Rounds:
 
     def _balance(self, unsolved: float, remaining: float) -> None:
         """A larger sigma closes what remains sooner, but leaves more of each round unsolved."""
-        if unsolved < remaining / 3:
-            self.sigma *= 1.3
-        elif min(unsolved, self._unsolved) > 3 * remaining:  # one bad round may be chance
+        self._creeping = remaining > 0.85 * self._remaining
+        low, high = (1.5, 5) if self._creeping else (1 / 3, 3)
+        if unsolved < low * remaining:
+            self.sigma *= 1.4
+        elif min(unsolved, self._unsolved) > high * remaining:  # one bad round may be chance
             self.sigma /= 1.6
-        self._unsolved = unsolved
+        self._unsolved, self._remaining = unsolved, remaining
 
     def _average(self, latest: Spectrum, ceiling: float) -> Spectrum:
         """Each round spoils other eigenvalues, and the lowest is concave, so averaging helps."""

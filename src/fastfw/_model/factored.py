@@ -63,7 +63,7 @@ class WorkingSet(Protocol):
 
     def __len__(self) -> int: ...
 
-    def grow(self, factor: Floats, rng: Generator) -> Effort:
+    def grow(self, factor: Floats, sparingly: bool, rng: Generator) -> Effort:
         """Add a sample of the constraints that V V^T violates."""
 
     def update(self, factor: Floats, sigma: float, keep_idle: bool) -> float:

@@ -10,7 +10,7 @@ from fastfw import _core
 from fastfw._arrays import Floats, draw_seed
 from fastfw._model.factored import Effort
 
-_NEW_PER_NODE = 40
+_NEW_PER_NODE, _FEW_PER_NODE = 40, 15
 _IDLE_PER_NODE = 200
 _QUALITY = 0.3  # a new row is violated by at least this share of the worst with the same ends
 MAX_ROWS = 4_000_000  # 80 MB
@@ -34,7 +34,7 @@ class TriangleWorkingSet:
         self.term.trim(0)
         self.term.insert(triples, multipliers)
 
-    def grow(self, factor: Floats, rng: Generator) -> Effort:
+    def grow(self, factor: Floats, sparingly: bool, rng: Generator) -> Effort:
         d = self._order
         # The separator takes middle nodes that are neighbours in its order, so shuffle them. It
         # scans the pairs of the first few nodes: there, favour outliers, whose triangles matter.
@@ -42,9 +42,10 @@ class TriangleWorkingSet:
         odds = np.einsum("ij,ij->i", factor, factor) if ends < d else np.ones(d)
         nodes = np.argsort(rng.exponential(size=d) / (odds + odds.mean() / 4)).astype(np.int32)
         self._separator.scan(factor[nodes], ends)
-        self.term.insert(nodes[self._separator.draw(_NEW_PER_NODE * d, _QUALITY, draw_seed(rng))])
+        count = (_FEW_PER_NODE if sparingly else _NEW_PER_NODE) * d
+        self.term.insert(nodes[self._separator.draw(count, _QUALITY, draw_seed(rng))])
         scanned = ends * (d - (ends + 1) / 2) * (d - 2)
-        return Effort(scanned, 7e-11 * scanned + 1e-8 * d**2 + 3e-7 * _NEW_PER_NODE * d)
+        return Effort(scanned, 7e-11 * scanned + 1e-8 * d**2 + 3e-7 * count)
 
     def update(self, factor: Floats, sigma: float, keep_idle: bool) -> float:
         price = self.term.update(factor, sigma)

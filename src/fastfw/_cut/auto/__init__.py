@@ -5,18 +5,18 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from fastfw._arrays import Floats
-from fastfw._cut.auto.ceiling import Ceiling
 from fastfw._cut.auto.flow_lane import FlowLane, FlowMemory
 from fastfw._cut.auto.lane import Lane
 from fastfw._cut.auto.referee import Referee
 from fastfw._cut.auto.rounds_lane import RoundsLane, RoundsMemory
 from fastfw._cut.auto.spectral_lane import SpectralLane
+from fastfw._cut.ceiling import Ceiling
 from fastfw._cut.instance import Instance
 from fastfw._cut.result import CutResult, Outcome
 from fastfw._driver import Driver
 from fastfw._methods.step import Step
 from fastfw._model.triangles import Triangles
+from fastfw._points import Point
 
 # A forecast can be wrong, so a lane that has fallen behind still gets this share of the time.
 _LEAST_SHARE = 0.15
@@ -25,7 +25,7 @@ _LEAST_SHARE = 0.15
 class _Memory(NamedTuple):
     flow: FlowMemory | None = None
     rounds: RoundsMemory | None = None
-    ceiling: Floats | None = None
+    repaired: Point | None = None
 
 
 def by_default_method(instance: Instance, earlier: CutResult | None, driver: Driver) -> Outcome:
@@ -38,12 +38,12 @@ def by_default_method(instance: Instance, earlier: CutResult | None, driver: Dri
     referee = Referee(instance, ceiling, lanes, tol, rng.spawn(1)[0])
     if earlier is not None:
         ceiling.rounding.sweep(earlier.side)
-        if memory.ceiling is not None:
-            ceiling.offer(memory.ceiling)
+        if memory.repaired is not None:
+            ceiling.offer(memory.repaired)
         if earlier.certificate is not None:
             referee.consider(earlier.certificate)
     run = driver.run(_steps(lanes, ceiling, tol, max(1, Triangles(instance.order).count)), referee)
-    memory = _Memory(flow.memory(), rounds.memory(), ceiling.factor)
+    memory = _Memory(flow.memory(), rounds.memory(), ceiling.repaired and ceiling.repaired[0])
     return Outcome(run, ceiling.rounding.best, ceiling.point(), referee.certificate, memory)
 
 

@@ -17,11 +17,11 @@ from scipy import sparse
 
 from fastfw import _core
 from fastfw._arrays import Floats, core_sparse
-from fastfw._cut.auto.ceiling import Ceiling
 from fastfw._cut.auto.lane import Lane
+from fastfw._cut.ceiling import Ceiling
 from fastfw._cut.certificate import Certificate
 from fastfw._cut.instance import Instance
-from fastfw._memory import memory_limit
+from fastfw._memory import BYTES_PER_PAIR, memory_limit
 from fastfw._model.factored import Effort
 
 _FIRST_SHARPNESS = 10.0
@@ -57,8 +57,8 @@ class FlowLane(Lane):
     ) -> None:
         d, edges = instance.order, instance.adjacency.nnz // 2
         super().__init__(d * (1e-5 + 1.2e-7 * d + 2.5e-8 * edges))
-        # The flows, and two certificates of over a row for each pair of nodes.
-        self.alive = 4 * d * edges + 60 * d**2 < memory_limit() / 2
+        # The flows, two certificates of over a row for each pair, and what any method needs.
+        self.alive = 4 * d * edges + (60 + BYTES_PER_PAIR) * d**2 < memory_limit() / 2
         self._instance, self._ceiling, self._tol, self._rng = instance, ceiling, tol, rng
         self._earlier = earlier
         self._flow: _core.Flow | None = None

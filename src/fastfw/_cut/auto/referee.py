@@ -6,8 +6,8 @@ from collections.abc import Sequence
 
 from numpy.random import Generator
 
-from fastfw._cut.auto.ceiling import Ceiling
 from fastfw._cut.auto.lane import Lane
+from fastfw._cut.ceiling import Ceiling
 from fastfw._cut.certificate import Certificate
 from fastfw._cut.instance import Instance
 from fastfw._cut.prover import Prover

@@ -8,14 +8,15 @@ from typing import NamedTuple
 from numpy.random import Generator
 
 from fastfw._arrays import Floats
-from fastfw._cut.auto.ceiling import Ceiling
 from fastfw._cut.auto.lane import Lane
+from fastfw._cut.ceiling import Ceiling
 from fastfw._cut.certificate import Certificate
 from fastfw._cut.instance import Instance
 from fastfw._methods.rounds import Round, Rounds
 from fastfw._model.factored import Effort
 from fastfw._model.triangle_working_set import MAX_ROWS
 from fastfw._model.triangles import Triangles
+from fastfw._points import FactoredPoint
 
 _FIRST_RANK = 16
 _FIRST_SIGMA = 240.0
@@ -65,9 +66,10 @@ class RoundsLane(Lane):
         self._keep_if_best(rounds, state)
         # If V beats every cut by more than its own errors, the relaxation may not be tight.
         errors = max(3 * abs(state.lagrangian - state.objective), state.lagrangian - self.estimate)
-        due = self.seconds - self._repaired_at > 3 * ceiling.repair_seconds
+        repair_seconds = 1e-4 + 2e-10 * self._instance.order**3
+        due = self.seconds - self._repaired_at > 3 * repair_seconds
         if due and ceiling.rounding.value - state.lagrangian > errors:
-            ceiling.offer(state.factor)
+            ceiling.offer(FactoredPoint(state.factor))
             self._repaired_at = self.seconds
         self.measure(ceiling.value)
         if self.estimate > (1 - 1e-5) * ceiling.value or self.stuck(self.patience // 4):

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from numpy.random import Generator
 
-from fastfw._cut.auto.ceiling import Ceiling
 from fastfw._cut.auto.lane import Lane
+from fastfw._cut.ceiling import Ceiling
 from fastfw._cut.certificate import Certificate
 from fastfw._cut.instance import Instance
 from fastfw._model.factored import Effort
