@@ -129,6 +129,7 @@ def test_degree_weights_prefer_a_community_to_a_whisker():
         ([1, 1], "shape"),
         ([1, 0, 1], "node 1 has the weight 0"),
         ([1, np.nan, 1], "node 1 has the weight nan"),
+        ([1, 1e-40, 1], "within a factor"),
         ({0: 1, 1: 1}, "no weight for node 2"),
         (["a", "b", "c"], "real numbers"),
     ],

@@ -14,6 +14,7 @@ from fastfw._io import read_graph
 
 # Within this range a sparsity, which is an edge weight over two node weights, stays finite.
 _SMALLEST, _LARGEST = 1e-90, 1e90
+_WIDEST = 1e30  # ratio of node weights, beyond which the solver's sums could overflow
 
 
 def checked_graph(source: Any) -> Graph:
@@ -64,5 +65,10 @@ def _in_range(weights: Floats, graph: Graph) -> Floats:
         raise ValueError(
             f"node {graph.labels[node]!r} has the weight {weights[node]:g}; node weights must be "
             f"positive and finite, between {_SMALLEST:g} and {_LARGEST:g}"
+        )
+    if weights.max() > _WIDEST * weights.min():
+        raise ValueError(
+            f"node {graph.labels[int(weights.argmin())]!r} weighs {weights.min():g} and another "
+            f"{weights.max():g}; node weights must lie within a factor of {_WIDEST:g}"
         )
     return weights
