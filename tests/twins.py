@@ -1,5 +1,7 @@
 """Plain NumPy versions of what the package computes, and truths found by other means."""
 
+import itertools
+
 import numpy as np
 from scipy import linalg
 
@@ -79,3 +81,21 @@ def random_graph(d, rng, orders=None):
     orders = rng.choice([0, 0, 1, 6]) if orders is None else orders
     weights = present * 10 ** (orders * rng.random((d, d)))
     return weights + weights.T
+
+
+def outer(factor):
+    return factor @ factor.T
+
+
+def inertia(points, labels):
+    return sum(
+        ((points[labels == c] - points[labels == c].mean(0)) ** 2).sum() for c in set(labels)
+    )
+
+
+def brute_force_inertia(points, k):
+    labels = np.array(list(itertools.product(range(k), repeat=len(points) - 1)))
+    members = np.pad(labels, ((0, 0), (1, 0)))[:, np.newaxis] == np.arange(k)[:, np.newaxis]
+    distances = ((points[:, np.newaxis] - points) ** 2).sum(axis=2)
+    within = ((members @ distances) * members).sum(axis=2) / np.maximum(members.sum(axis=2), 1)
+    return within.sum(axis=1).min() / 2

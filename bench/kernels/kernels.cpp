@@ -24,6 +24,7 @@ using namespace fastfw;
 extern "C" {
 std::remove_pointer_t<decltype(Blas::dgemv)> dgemv_;
 std::remove_pointer_t<decltype(Blas::dgemm)> dgemm_;
+std::remove_pointer_t<decltype(Blas::sgemm)> sgemm_;
 std::remove_pointer_t<decltype(Blas::dtrsv)> dtrsv_;
 std::remove_pointer_t<decltype(Blas::dtrsm)> dtrsm_;
 std::remove_pointer_t<decltype(Blas::dsyrk)> dsyrk_;
@@ -154,7 +155,8 @@ void add_default_method_kernels() {
   add("descent", true, [](Data&) {
     static const SparseCost cost(grid());
     const std::array<const Term*, 2> terms{&cost, &rows};
-    return rows.size() * descend<float>(terms, 1, {mass.data(), 1, true}, factor, 10).evaluations;
+    return rows.size() *
+           descend<float>(terms, 1, 0, {mass.data(), 1, true}, factor, 10).evaluations;
   });
   add("flow", true, [](Data&) {
     const SparseMatrix adjacency = grid();
@@ -171,7 +173,7 @@ void add_default_method_kernels() {
 }  // namespace
 
 int main(int argc, char** argv) {
-  use_blas({dgemv_, dgemm_, dtrsv_, dtrsm_, dsyrk_, dpotrf_, dsyevx_});
+  use_blas({dgemv_, dgemm_, sgemm_, dtrsv_, dtrsm_, dsyrk_, dpotrf_, dsyevx_});
   add_triangle_kernels();
   add_dense_kernels();
   add_default_method_kernels();

@@ -12,6 +12,7 @@
 #include <string>
 #include <utility>
 
+#include "fastfw/entry_bounds.hpp"
 #include "fastfw/factor.hpp"
 #include "fastfw/kernels.hpp"
 
@@ -75,6 +76,28 @@ inline Matrix writable_square_of(Array& array, Index order = kAny) {
   return {array.mutable_data(), rows, rows};
 }
 
+inline ConstMatrix factor_of(const Array& array, Index order) {
+  const ConstMatrix factor = matrix_of(array, order);
+  require(factor.size() > 0, "the factor is empty");
+  return factor;
+}
+
+// An array of any shape.
+inline const double* entries_of(const Array& array, Index size) {
+  require(array.size() == size, "an array has the wrong size");
+  return aligned_data(array);
+}
+
+inline double* writable_entries_of(Array& array, Index size) {
+  entries_of(array, size);
+  return array.mutable_data();
+}
+
+inline EntryBounds bounds_of(const Array& lower, const Array& upper, Index size) {
+  const Index given = lower.size() == 1 ? 1 : size;
+  return {entries_of(lower, given), entries_of(upper, given), given == 1 ? 0 : 1};
+}
+
 inline std::span<const Triple> triples_of(const Nodes& array) {
   const auto rows = matrix_of(array, kAny, 3);
   return {reinterpret_cast<const Triple*>(rows.data), static_cast<std::size_t>(rows.rows)};
@@ -110,8 +133,11 @@ auto without_gil(Function function) {
 
 void bind_matrices(py::module_& module);
 void bind_constraints(py::module_& module);
+void bind_rows(py::module_& module);
+void bind_terms(py::module_& module);
 void bind_factors(py::module_& module);
 void bind_spectra(py::module_& module);
 void bind_cuts(py::module_& module);
+void bind_clusters(py::module_& module);
 
 }  // namespace fastfw::bindings

@@ -1,35 +1,12 @@
 #include "arrays.hpp"
 #include "fastfw/separation.hpp"
-#include "fastfw/sparse_cost.hpp"
 #include "fastfw/working_set.hpp"
 
 namespace fastfw::bindings {
 
 namespace {
 
-ConstMatrix factor_of(const Array& array, Index order) {
-  const ConstMatrix factor = matrix_of(array, order);
-  require(factor.size() > 0, "the factor is empty");
-  return factor;
-}
-
-void bind_terms(py::module_& module) {
-  py::class_<Term>(module, "Term")
-      .def_property_readonly("cost", &Term::cost)
-      .def(
-          "evaluate",
-          [](const Term& term, const Array& factor, double sigma) {
-            const Factor<double> v(factor_of(factor, term.order()));
-            Factor<double> gradient(v.rows, v.rank);
-            const double value =
-                without_gil([&] { return term.evaluate(v, sigma, {0, 1}, gradient); });
-            return std::pair(value, to_array(gradient.unpadded(), {v.rows, v.rank}));
-          },
-          array_arg("factor"), py::arg("sigma"));
-
-  py::class_<SparseCost, Term>(module, "SparseCost")
-      .def(py::init<const SparseMatrix&>(), py::arg("cost"));
-
+void bind_working_set(py::module_& module) {
   py::class_<WorkingSet, Term>(module, "WorkingSet")
       .def(py::init([](Index d) {
              require(d > 0, "the order must be positive");
@@ -64,21 +41,24 @@ void bind_terms(py::module_& module) {
             return without_gil([&] { return set.update(Factor<double>(v), sigma); });
           },
           array_arg("factor"), py::arg("sigma"));
+}
 
+void bind_descent(py::module_& module) {
   module.def(
       "descend",
       [](const TermList& terms, double sigma, const Array& mass, double trace, bool centred,
-         const Array& factor, Index steps, bool single) {
+         const Array& factor, Index steps, bool single, double ridge) {
         const ConstMatrix start = factor_of(factor, order_of(terms));
         const Sphere sphere{vector_of(mass, start.rows), trace, centred};
         Descent end = without_gil([&] {
-          return (single ? descend<float> : descend<double>)(terms, sigma, sphere, start, steps);
+          return (single ? descend<float> : descend<double>)(terms, sigma, ridge, sphere, start,
+                                                             steps);
         });
         return py::make_tuple(to_array(std::move(end.factor), {start.rows, start.columns}),
                               end.value, end.evaluations);
       },
       py::arg("terms"), py::arg("sigma"), array_arg("mass"), py::arg("trace"), py::arg("centred"),
-      array_arg("factor"), py::arg("steps"), py::arg("single"));
+      array_arg("factor"), py::arg("steps"), py::arg("single"), py::arg("ridge") = 0.0);
 }
 
 void bind_separator(py::module_& module) {
@@ -114,7 +94,8 @@ void bind_separator(py::module_& module) {
 }  // namespace
 
 void bind_factors(py::module_& module) {
-  bind_terms(module);
+  bind_working_set(module);
+  bind_descent(module);
   bind_separator(module);
 }
 

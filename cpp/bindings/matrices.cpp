@@ -2,12 +2,22 @@
 
 namespace fastfw::bindings {
 
+namespace {
+
+// An array of any shape, in rows for the threads to share.
+Matrix writable_rows_of(Array& x) {
+  const Index rows = x.ndim() > 1 && x.size() > 0 ? x.shape(0) : 1;
+  return {writable_entries_of(x, x.size()), rows, x.size() / rows};
+}
+
+}  // namespace
+
 void bind_matrices(py::module_& module) {
   py::class_<SparseMatrix>(module, "SparseMatrix")
       .def(py::init([](const ArrayOf<Index>& starts, const ArrayOf<std::int32_t>& columns,
                        const Array& values) {
              SparseMatrix matrix{copy_of(starts), copy_of(columns), copy_of(values)};
-             matrix.validate();
+             matrix.validate(matrix.order());
              return matrix;
            }),
            array_arg("starts"), array_arg("columns"), array_arg("values"));
@@ -24,10 +34,19 @@ void bind_matrices(py::module_& module) {
   module.def(
       "scale",
       [](Array& x, double factor) {
-        const Matrix matrix = writable_square_of(x);
+        const Matrix matrix = writable_rows_of(x);
         without_gil([&] { scale(matrix, factor); });
       },
       array_arg("x"), py::arg("factor"));
+
+  module.def(
+      "add_dense",
+      [](Array& x, double weight, const Array& term) {
+        const Matrix matrix = writable_rows_of(x);
+        const double* entries = entries_of(term, x.size());
+        without_gil([&] { add_dense(matrix, weight, entries); });
+      },
+      array_arg("x"), py::arg("weight"), array_arg("term"));
 
   module.def(
       "add_sparse",

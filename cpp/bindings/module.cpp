@@ -28,7 +28,10 @@ PYBIND11_MODULE(_core, module) {
 
   bind_matrices(module);
   bind_constraints(module);
+  bind_rows(module);
+  bind_terms(module);
   bind_factors(module);
   bind_spectra(module);
   bind_cuts(module);
+  bind_clusters(module);
 }

@@ -126,10 +126,20 @@ class Walker {
       radial = factor_kernels<T>().add_and_dot(gradient[first_], (last_ - first_) * width_, 1,
                                                space_.partial[part][first_], space_.trial[first_]);
     }
-    radial = team_.sum(radial) / sphere_.trace;
+    std::vector<T> drift(width_);  // the gradient along translations
+    for (Index i = first_; i < last_ && sphere_.centred; ++i) {
+      for (Index c = 0; c < width_; ++c) drift[c] += gradient[i][c];
+    }
+    Vector sums(drift.begin(), drift.end());
+    sums.push_back(radial);
+    team_.sum(sums);
+    for (Index c = 0; c < width_; ++c) drift[c] = static_cast<T>(sums[c] / total_mass_);
+    const auto stretch = static_cast<T>(sums[width_] / sphere_.trace);
     for (Index i = first_; i < last_; ++i) {
-      const auto by = static_cast<T>(radial * sphere_.mass[i]);
-      for (Index c = 0; c < width_; ++c) gradient[i][c] -= by * space_.trial[i][c];
+      const auto mass = static_cast<T>(sphere_.mass[i]);
+      for (Index c = 0; c < width_; ++c) {
+        gradient[i][c] -= mass * (stretch * space_.trial[i][c] + drift[c]);
+      }
     }
     return value;
   }
@@ -217,7 +227,8 @@ class Walker {
 };
 
 template <class T>
-void set_compliance(Terms terms, double sigma, ConstMatrix start, Index parts, Factor<T>& out) {
+void set_compliance(Terms terms, double sigma, double ridge, ConstMatrix start, Index parts,
+                    Factor<T>& out) {
   const Factor<float> v(start);
   std::vector<Factor<float>> partial(parts, Factor<float>(v.rows, v.rank));
 #pragma omp parallel for schedule(static, 1) if (parts > 1)
@@ -226,7 +237,7 @@ void set_compliance(Terms terms, double sigma, ConstMatrix start, Index parts, F
   }
   for (Index i = 0; i < v.rows; ++i) {
     for (Index c = 0; c < v.rank; ++c) {
-      double curvature = 1e-30;  // its inverse is still a float
+      double curvature = ridge + 1e-30;  // its inverse is still a float
       for (const Factor<float>& some : partial) curvature += some[i][c];
       out[i][c] = static_cast<T>(1 / curvature);
     }
@@ -242,10 +253,11 @@ Index cost_of(Terms terms) {
 }  // namespace
 
 template <class T>
-Descent descend(Terms terms, double sigma, const Sphere& sphere, ConstMatrix start, Index steps) {
+Descent descend(Terms terms, double sigma, double ridge, const Sphere& sphere, ConstMatrix start,
+                Index steps) {
   const Index parts = std::clamp<Index>(cost_of(terms) / 8192, 1, thread_count());
   Workspace<T> space(start, parts);
-  set_compliance(terms, sigma, start, parts, space.compliance);
+  set_compliance(terms, sigma, ridge, start, parts, space.compliance);
 
   Descent result{};
   Team(parts).run([&](Team::Member member) {
@@ -256,8 +268,8 @@ Descent descend(Terms terms, double sigma, const Sphere& sphere, ConstMatrix sta
   return result;
 }
 
-template Descent descend<float>(Terms, double, const Sphere&, ConstMatrix, Index);
-template Descent descend<double>(Terms, double, const Sphere&, ConstMatrix, Index);
+template Descent descend<float>(Terms, double, double, const Sphere&, ConstMatrix, Index);
+template Descent descend<double>(Terms, double, double, const Sphere&, ConstMatrix, Index);
 
 LagrangianOperator::LagrangianOperator(Terms terms)
     : Operator(terms.front()->order()),

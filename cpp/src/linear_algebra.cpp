@@ -2,6 +2,8 @@
 
 #include <algorithm>
 #include <stdexcept>
+#include <type_traits>
+#include <utility>
 
 #include "fastfw/blas.hpp"
 
@@ -32,15 +34,29 @@ void multiply(ConstMatrix a, const double* x, double* y) { gemv('T', a, 1, x, 0,
 
 void subtract_transposed(ConstMatrix a, const double* x, double* y) { gemv('N', a, -1, x, 1, y); }
 
-void multiply(ConstMatrix a, ConstMatrix b, Matrix c) {
-  char plain = 'N';
-  int rows = static_cast<int>(c.columns);
-  int columns = static_cast<int>(c.rows);
+template <class T>
+void gemm(T alpha, Strided<const T> a, Strided<const T> b, T beta, T* c, Index stride) {
+  if (a.rows == 0 || a.columns == 0) return;
+  // In column-major order, this is C^T = B^T A^T.
+  char first = b.flipped ? 'T' : 'N';
+  char second = a.flipped ? 'T' : 'N';
+  int rows = static_cast<int>(b.columns);
+  int columns = static_cast<int>(a.rows);
   int depth = static_cast<int>(a.columns);
-  double one = 1;
-  double zero = 0;
-  blas().dgemm(&plain, &plain, &rows, &columns, &depth, &one, const_cast<double*>(b.data), &rows,
-               const_cast<double*>(a.data), &depth, &zero, c.data, &rows);
+  int stride_a = static_cast<int>(a.stride);
+  int stride_b = static_cast<int>(b.stride);
+  int stride_c = static_cast<int>(stride);
+  const auto routine = std::get<std::is_same_v<T, float>>(std::pair(blas().dgemm, blas().sgemm));
+  routine(&first, &second, &rows, &columns, &depth, &alpha, const_cast<T*>(b.data), &stride_b,
+          const_cast<T*>(a.data), &stride_a, &beta, c, &stride_c);
+}
+
+template void gemm(float, Strided<const float>, Strided<const float>, float, float*, Index);
+template void gemm(double, Strided<const double>, Strided<const double>, double, double*, Index);
+
+void multiply(ConstMatrix a, ConstMatrix b, Matrix c) {
+  gemm<double>(1, {a.data, a.rows, a.columns, a.columns}, {b.data, b.rows, b.columns, b.columns}, 0,
+               c.data, c.columns);
 }
 
 void lowest_of_dense(ConstMatrix a, double* values, Matrix vectors) {

@@ -7,12 +7,12 @@
 
 namespace fastfw {
 
-void SparseMatrix::validate() const {
-  const auto in_range = [this](std::int32_t column) { return column >= 0 && column < order(); };
+void SparseMatrix::validate(Index width) const {
+  const auto in_range = [width](std::int32_t column) { return column >= 0 && column < width; };
   if (starts.empty() || starts.front() != 0 || !std::ranges::is_sorted(starts) ||
       starts.back() != std::ssize(columns) || columns.size() != values.size() ||
       !std::ranges::all_of(columns, in_range)) {
-    throw std::invalid_argument("the arrays do not describe a square matrix in compressed rows");
+    throw std::invalid_argument("the arrays do not describe a matrix in compressed rows");
   }
 }
 
@@ -31,22 +31,18 @@ void scale(Matrix x, double factor) {
 
 void add_sparse(Matrix x, double weight, const SparseMatrix& term) {
 #pragma omp parallel for schedule(static) if (term.starts.back() > kParallelSize)
-  for (Index i = 0; i < x.rows; ++i) {
-    for (Index at = term.starts[i]; at < term.starts[i + 1]; ++at) {
-      x[i][term.columns[at]] += weight * term.values[at];
-    }
-  }
+  for (Index i = 0; i < x.rows; ++i) term.add_row(i, weight, x[i]);
+}
+
+void add_dense(Matrix x, double weight, const double* term) {
+  const auto blend = kernels().blend;
+#pragma omp parallel for schedule(static) if (x.size() > kParallelSize)
+  for (Index i = 0; i < x.rows; ++i) blend(x[i], x.columns, 1, weight, term + i * x.columns);
 }
 
 double inner_product(ConstMatrix x, const SparseMatrix& other) {
   double total = 0;
-  for (Index i = 0; i < x.rows; ++i) {
-    double row = 0;
-    for (Index at = other.starts[i]; at < other.starts[i + 1]; ++at) {
-      row += x[i][other.columns[at]] * other.values[at];
-    }
-    total += row;
-  }
+  for (Index i = 0; i < x.rows; ++i) total += other.row_times(i, x[i]);
   return total;
 }
 

@@ -27,14 +27,7 @@ void DenseOperator::apply(const double* v, double* out) {
 
 void SparseOperator::apply(const double* v, double* out) {
 #pragma omp parallel for schedule(dynamic, 64) if (matrix_.starts.back() > kParallelSize)
-  for (Index i = 0; i < order(); ++i) {
-    double total = 0;
-#pragma omp simd reduction(+ : total)
-    for (Index at = matrix_.starts[i]; at < matrix_.starts[i + 1]; ++at) {
-      total += matrix_.values[at] * v[matrix_.columns[at]];
-    }
-    out[i] = total;
-  }
+  for (Index i = 0; i < order(); ++i) out[i] = matrix_.row_times(i, v);
 }
 
 void ScaledOperator::apply(const double* v, double* out) {

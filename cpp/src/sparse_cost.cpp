@@ -32,7 +32,8 @@ std::pair<Index, Index> SparseCost::rows_of(Share share) const {
 }
 
 template <class T>
-double SparseCost::evaluate_in(const Factor<T>& v, Share share, Factor<T>& gradient) const {
+double SparseCost::evaluate_in(const Factor<T>& v, double /*sigma*/, Share share,
+                               Factor<T>& gradient) const {
   const auto link_gradient = factor_kernels<T>().link_gradient;
   const auto [first, last] = rows_of(share);
   double value = 0;
@@ -44,15 +45,9 @@ double SparseCost::evaluate_in(const Factor<T>& v, Share share, Factor<T>& gradi
   return value;
 }
 
-double SparseCost::evaluate(const Factor<float>& v, double /*sigma*/, Share share,
-                            Factor<float>& gradient) const {
-  return evaluate_in(v, share, gradient);
-}
-
-double SparseCost::evaluate(const Factor<double>& v, double /*sigma*/, Share share,
-                            Factor<double>& gradient) const {
-  return evaluate_in(v, share, gradient);
-}
+template double SparseCost::evaluate_in(const Factor<float>&, double, Share, Factor<float>&) const;
+template double SparseCost::evaluate_in(const Factor<double>&, double, Share,
+                                        Factor<double>&) const;
 
 void SparseCost::add_curvature(const Factor<float>& v, double /*sigma*/, Share share,
                                Factor<float>& curvature) const {

@@ -138,15 +138,9 @@ double WorkingSet::evaluate_in(const Factor<T>& v, double sigma, Share share,
   return total / (2 * sigma);
 }
 
-double WorkingSet::evaluate(const Factor<float>& v, double sigma, Share share,
-                            Factor<float>& gradient) const {
-  return evaluate_in(v, sigma, share, gradient);
-}
-
-double WorkingSet::evaluate(const Factor<double>& v, double sigma, Share share,
-                            Factor<double>& gradient) const {
-  return evaluate_in(v, sigma, share, gradient);
-}
+template double WorkingSet::evaluate_in(const Factor<float>&, double, Share, Factor<float>&) const;
+template double WorkingSet::evaluate_in(const Factor<double>&, double, Share,
+                                        Factor<double>&) const;
 
 void WorkingSet::add_curvature(const Factor<float>& v, double sigma, Share share,
                                Factor<float>& curvature) const {

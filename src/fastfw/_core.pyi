@@ -1,12 +1,14 @@
 """The C++ core. Arrays must be C-contiguous and of exactly the dtype given; see cpp/include."""
 
 from collections.abc import Sequence
+from typing import overload
 
 import numpy as np
 from numpy.typing import NDArray
 
 _Floats = NDArray[np.float64]
 _Nodes = NDArray[np.int32]
+_Positions = NDArray[np.int64]
 _Eigenpairs = tuple[_Floats, _Floats, _Floats, int]  # values, vectors, residuals, products
 
 has_openmp: bool
@@ -24,9 +26,41 @@ class SparseMatrix:
         self, starts: NDArray[np.int64], columns: NDArray[np.int32], values: _Floats
     ) -> None: ...
 
+class RowMatrix:
+    @overload
+    def __init__(self, dense: _Floats) -> None: ...
+    @overload
+    def __init__(
+        self, starts: _Positions, columns: _Nodes, values: _Floats, width: int
+    ) -> None: ...
+    def multiply(self, x: _Floats, rows: _Positions | None = None) -> _Floats: ...
+    def add_adjoint(self, out: _Floats, y: _Floats, rows: _Positions | None = None) -> None: ...
+
+class EntrySums:
+    force: float
+    support: float
+    support_size: float
+    price: float
+    squares: float
+    worst: float
+    largest: float
+
+def add_entry_penalty(
+    gradient: _Floats | None,
+    x: _Floats,
+    lower: _Floats,
+    upper: _Floats,
+    weight: float,
+    entries: _Positions | None,
+    symmetric: bool,
+) -> EntrySums: ...
 def rank_one_update(x: _Floats, keep: float, u: _Floats) -> None: ...
 def scale(x: _Floats, factor: float) -> None: ...
 def add_sparse(x: _Floats, weight: float, term: SparseMatrix) -> None: ...
+def add_dense(x: _Floats, weight: float, term: _Floats) -> None: ...
+def add_entries(
+    x: _Floats, weight: float, term: _Floats, entries: _Positions | None, symmetric: bool
+) -> None: ...
 def inner_product(x: _Floats, other: SparseMatrix) -> float: ...
 def add_full_penalty(gradient: _Floats, x: _Floats, weight: float) -> float: ...
 def add_tile_penalty(
@@ -67,11 +101,40 @@ def cholesky_defect(work: _Floats, diagonal: _Floats) -> float: ...
 def round_scores(
     adjacency: SparseMatrix, mass: _Floats, scores: _Floats, refined: int
 ) -> tuple[NDArray[np.bool_], float]: ...
+def polish_clusters(points: _Floats, k: int, labels: _Nodes) -> tuple[_Nodes, float]: ...
 
 class Term:
     @property
     def cost(self) -> int: ...
     def evaluate(self, factor: _Floats, sigma: float) -> tuple[float, _Floats]: ...
+    def multiply(self, u: _Floats) -> _Floats: ...
+
+class DenseCost(Term):
+    def __init__(self, cost: _Floats) -> None: ...
+
+class GramCost(Term):
+    def __init__(self, features: _Floats) -> None: ...
+
+class RowPenalty(Term):
+    def __init__(
+        self,
+        order: int,
+        size: int,
+        starts: _Positions,
+        columns: _Nodes,
+        values: _Floats,
+        lower: _Floats,
+        upper: _Floats,
+    ) -> None: ...
+    def set_multipliers(self, multipliers: _Floats) -> None: ...
+    def values(self, factor: _Floats) -> _Floats: ...
+
+class EntryPenalty(Term):
+    def __init__(self, order: int, size: int, lower: _Floats, upper: _Floats) -> None: ...
+    def multipliers(self) -> NDArray[np.float32]: ...
+    def set_multipliers(self, multipliers: NDArray[np.float32]) -> None: ...
+    def update(self, factor: _Floats, sigma: float) -> EntrySums: ...
+    def add_to(self, gradient: _Floats) -> EntrySums: ...
 
 class SparseCost(Term):
     def __init__(self, cost: SparseMatrix) -> None: ...
@@ -94,6 +157,7 @@ def descend(
     factor: _Floats,
     steps: int,
     single: bool,
+    ridge: float = 0.0,
 ) -> tuple[_Floats, float, int]: ...
 
 class Separator:

@@ -22,6 +22,7 @@ cdef extern from *:
 cdef Blas table = gather(
     cython_blas.dgemv,
     cython_blas.dgemm,
+    cython_blas.sgemm,
     cython_blas.dtrsv,
     cython_blas.dtrsm,
     cython_blas.dsyrk,

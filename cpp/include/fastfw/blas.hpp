@@ -9,6 +9,8 @@ struct Blas {
   void (*dgemv)(char*, int*, int*, double*, double*, int*, double*, int*, double*, double*, int*);
   void (*dgemm)(char*, char*, int*, int*, int*, double*, double*, int*, double*, int*, double*,
                 double*, int*);
+  void (*sgemm)(char*, char*, int*, int*, int*, float*, float*, int*, float*, int*, float*, float*,
+                int*);
   void (*dtrsv)(char*, char*, char*, int*, double*, int*, double*, int*);
   void (*dtrsm)(char*, char*, char*, char*, int*, int*, double*, double*, int*, double*, int*);
   void (*dsyrk)(char*, char*, int*, int*, double*, double*, int*, double*, double*, int*);

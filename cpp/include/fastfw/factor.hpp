@@ -52,12 +52,30 @@ class Term {
   virtual double evaluate(const Factor<double>& v, double sigma, Share share,
                           Factor<double>& gradient) const = 0;
 
-  // Adds a share of the Hessian's diagonal in V, roughly.
-  virtual void add_curvature(const Factor<float>& v, double sigma, Share share,
-                             Factor<float>& curvature) const = 0;
+  // Adds a share of the Hessian's diagonal in V, roughly. A cost may leave that to the ridge.
+  virtual void add_curvature(const Factor<float>& /*v*/, double /*sigma*/, Share /*share*/,
+                             Factor<float>& /*curvature*/) const {}
 
   // Adds a share of G u, where G is the term's part of the Lagrangian's gradient in X.
   virtual void multiply(const double* u, Share share, double* out) const = 0;
+};
+
+// A term whose `evaluate_in` serves both precisions.
+template <class Derived>
+class TermOf : public Term {
+ public:
+  double evaluate(const Factor<float>& v, double sigma, Share share,
+                  Factor<float>& gradient) const final {
+    return static_cast<const Derived*>(this)->evaluate_in(v, sigma, share, gradient);
+  }
+  double evaluate(const Factor<double>& v, double sigma, Share share,
+                  Factor<double>& gradient) const final {
+    return static_cast<const Derived*>(this)->evaluate_in(v, sigma, share, gradient);
+  }
+
+ private:
+  TermOf() = default;
+  friend Derived;
 };
 
 using Terms = std::span<const Term* const>;
@@ -87,8 +105,10 @@ struct Descent {
   Index evaluations;
 };
 
-// Takes preconditioned L-BFGS steps on the sum of the terms, computing in T.
+// Takes preconditioned L-BFGS steps on the sum of the terms, computing in T. The ridge is added
+// to the curvature that the terms report.
 template <class T>
-Descent descend(Terms terms, double sigma, const Sphere& sphere, ConstMatrix start, Index steps);
+Descent descend(Terms terms, double sigma, double ridge, const Sphere& sphere, ConstMatrix start,
+                Index steps);
 
 }  // namespace fastfw

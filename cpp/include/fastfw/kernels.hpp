@@ -19,6 +19,12 @@ struct Triple {
   std::int32_t k;
 };
 
+// An entry of a matrix.
+struct Pair {
+  std::int32_t i;
+  std::int32_t k;
+};
+
 // The triples with ends in [i, i + edge) and [k, k + edge) and middle in [j, j + edge), i < k.
 struct Tile {
   Index i;
@@ -51,6 +57,15 @@ struct FactorKernels {
   // Adds the gradient of sum weight_t <A_t, V V^T>. The ends of a triple must differ.
   void (*triple_gradient)(const T* v, Index width, const Triple* triples, const double* weights,
                           Index count, T* gradient);
+  // v_i . v_k for each pair.
+  void (*pair_values)(const T* v, Index width, const Pair* pairs, Index count, double* values);
+  // Adds the gradient of sum weight v_i . v_k.
+  void (*pair_gradient)(const T* v, Index width, const Pair* pairs, const double* weights,
+                        Index count, T* gradient);
+  // Replaces entries x, whose bounds are `step` apart, by their multipliers y' after a step from
+  // y. Returns sum (y'^2 - y^2) / (2 sigma).
+  double (*entry_forces)(T* x, const float* multipliers, const double* lower, const double* upper,
+                         Index step, Index count, double sigma);
   // y += factor * x, and then returns y . z.
   double (*add_and_dot)(T* y, Index size, double factor, const T* x, const T* z);
 };
@@ -81,6 +96,10 @@ struct Kernels {
                             double* y);
   void (*clamp)(const double* z, const double* lower, const double* upper, Index size, double* out);
   double (*squared_distance)(const double* a, const double* b, Index size);
+  double (*dot)(const double* a, const double* b, Index size);
+  // out_top += tile u_left, and unless it is null, out_left += tile^T u_top.
+  void (*tile_product)(const float* tile, Index rows, Index columns, const double* u_top,
+                       const double* u_left, double* out_top, double* out_left);
 
   FactorKernels<float> single;
   FactorKernels<double> exact;

@@ -5,6 +5,22 @@
 
 namespace fastfw {
 
+// A part of a row-major matrix, or its transpose.
+template <class T>
+struct Strided {
+  T* data;
+  Index rows;
+  Index columns;
+  Index stride;
+  bool flipped = false;
+
+  [[nodiscard]] Strided transposed() const { return {data, columns, rows, stride, !flipped}; }
+};
+
+// C = alpha A B + beta C, where the rows of C are `stride` apart.
+template <class T>
+void gemm(T alpha, Strided<const T> a, Strided<const T> b, T beta, T* c, Index stride);
+
 // y = A x.
 void multiply(ConstMatrix a, const double* x, double* y);
 

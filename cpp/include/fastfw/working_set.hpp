@@ -8,7 +8,7 @@ namespace fastfw {
 
 // The term sum (max(y + sigma <A, X>, 0)^2 - y^2) / (2 sigma). Rows are sorted by middle node,
 // which a pass therefore keeps in registers; triples and multipliers are streamed separately.
-class WorkingSet final : public Term {
+class WorkingSet final : public TermOf<WorkingSet> {
  public:
   explicit WorkingSet(Index d) : d_(d) {}
 
@@ -30,18 +30,13 @@ class WorkingSet final : public Term {
 
   [[nodiscard]] Index order() const override { return d_; }
   [[nodiscard]] Index cost() const override { return 3 * size(); }
-  double evaluate(const Factor<float>& v, double sigma, Share share,
-                  Factor<float>& gradient) const override;
-  double evaluate(const Factor<double>& v, double sigma, Share share,
-                  Factor<double>& gradient) const override;
+  template <class T>
+  double evaluate_in(const Factor<T>& v, double sigma, Share share, Factor<T>& gradient) const;
   void add_curvature(const Factor<float>& v, double sigma, Share share,
                      Factor<float>& curvature) const override;
   void multiply(const double* u, Share share, double* out) const override;
 
  private:
-  template <class T>
-  double evaluate_in(const Factor<T>& v, double sigma, Share share, Factor<T>& gradient) const;
-
   Index d_;
   std::vector<Triple> triples_;
   Vector multipliers_;

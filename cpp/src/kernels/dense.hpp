@@ -64,6 +64,19 @@ inline void clamp(const double* z, const double* lower, const double* upper, Ind
   for (Index k = 0; k < size; ++k) out[k] = smaller(upper[k], larger(lower[k], z[k]));
 }
 
+inline double dot(const double* a, const double* b, Index size) {
+  Doubles even{};
+  Doubles odd{};
+  Index k = 0;
+  for (; k + 2 * kLanes <= size; k += 2 * kLanes) {
+    even += load(a + k) * load(b + k);
+    odd += load(a + k + kLanes) * load(b + k + kLanes);
+  }
+  double total = sum(even + odd);
+  for (; k < size; ++k) total += a[k] * b[k];
+  return total;
+}
+
 inline double squared_distance(const double* a, const double* b, Index size) {
   Doubles squares{};
   Index k = 0;

@@ -1,6 +1,7 @@
 // Loops over the rows of a factor, whose width is a whole number of cache lines.
 #pragma once
 
+#include "entries.hpp"
 #include "simd.hpp"
 
 namespace fastfw::FASTFW_ISA {
@@ -137,6 +138,9 @@ constexpr FactorKernels<T> kFactorKernels{
     .link_gradient = link_gradient<T>,
     .triple_values = triple_values<T>,
     .triple_gradient = triple_gradient<T>,
+    .pair_values = pair_values<T>,
+    .pair_gradient = pair_gradient<T>,
+    .entry_forces = entry_forces<T>,
     .add_and_dot = add_and_dot<T>,
 };
 

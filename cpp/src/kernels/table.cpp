@@ -1,6 +1,7 @@
 // Compiled once for each instruction set, with FASTFW_ISA set to its name.
 #include "congestion.hpp"
 #include "dense.hpp"
+#include "entries.hpp"
 #include "factors.hpp"
 #include "min_plus.hpp"
 #include "tiles.hpp"
@@ -17,6 +18,8 @@ const Kernels kTable{
     .symmetric_product = symmetric_product,
     .clamp = clamp,
     .squared_distance = squared_distance,
+    .dot = dot,
+    .tile_product = tile_product,
     .single = kFactorKernels<float>,
     .exact = kFactorKernels<double>,
     .triple_curvature = triple_curvature,

@@ -1,0 +1,19 @@
+#include "arrays.hpp"
+#include "fastfw/hartigan.hpp"
+
+namespace fastfw::bindings {
+
+void bind_clusters(py::module_& module) {
+  module.def(
+      "polish_clusters",
+      [](const Array& points, Index k, const Nodes& start) {
+        std::vector<std::int32_t> labels = copy_of(start);
+        const ConstMatrix matrix = factor_of(points, std::ssize(labels));
+        require(0 < k && k <= matrix.rows, "k is out of range");
+        const double inertia = without_gil([&] { return polish_clusters(matrix, k, labels); });
+        return std::pair(to_array(std::move(labels)), inertia);
+      },
+      array_arg("points"), py::arg("k"), array_arg("labels"));
+}
+
+}  // namespace fastfw::bindings
