@@ -6,12 +6,13 @@ import math
 import time
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack
-from typing import NamedTuple, Protocol, TypeVar
+from dataclasses import asdict, replace
+from typing import Any, NamedTuple, Protocol, TypeVar, cast
 
 import numpy as np
 
 from fastfw._interrupts import deferred_interrupt
-from fastfw._methods.step import Step
+from fastfw._methods.step import Pause, Step
 from fastfw._options import Options
 from fastfw._progress_bar import progress_bar
 from fastfw._runtime import core_threads
@@ -29,10 +30,11 @@ class Standing(NamedTuple):
     infeasibility: float
     lower_bound: float
     upper_bound: float
+    settled: Status | None = None  # converged or infeasible
 
     @property
     def gap(self) -> float:
-        if math.isinf(self.upper_bound):
+        if math.isinf(self.upper_bound) or math.isinf(self.lower_bound):
             return math.inf
         return (self.upper_bound - self.lower_bound) / max(abs(self.upper_bound), _GAP_FLOOR)
 
@@ -56,6 +58,10 @@ class Run(NamedTuple):
     status: Status
     history: tuple[Progress, ...]
 
+    def fields(self) -> dict[str, Any]:
+        """Those of a result."""
+        return {"status": self.status, "history": self.history, **asdict(self.history[-1])}
+
 
 class Driver:
     """Runs one solve. Its clock starts when it is made, and inside `with` it holds Ctrl-C back."""
@@ -77,20 +83,24 @@ class Driver:
     def __exit__(self, *_: object) -> None:
         self._exits.close()
 
-    def run(self, steps: Iterator[AnyStep], referee: Referee[AnyStep]) -> Run:
+    def limit_by_default(self, max_iter: int | None, max_epochs: float | None) -> None:
+        """Set limits, unless the user gave any."""
+        if not self.options.limited:
+            self.options = replace(self.options, max_iter=max_iter, max_epochs=max_epochs)
+
+    def run(self, steps: Iterator[Step], referee: Referee[AnyStep]) -> Run:
         """Take steps until there is a reason to stop."""
         try:
             with progress_bar(self.options) as show:
                 status = self._iterate(steps, referee, show)
-                if status is not Status.OPTIMAL:
+                if self._finished(referee.standing) is None:
                     referee.conclude()
         except KeyboardInterrupt:  # in mid-step: what was proven before it stands
             status = Status.INTERRUPTED
         if self._ctrl_c.is_set():
             status = Status.INTERRUPTED
-        asked = status in (Status.STOPPED, Status.INTERRUPTED)
-        if not asked and referee.standing.gap <= self.options.tol:
-            status = Status.OPTIMAL
+        if status not in (Status.STOPPED, Status.INTERRUPTED):
+            status = self._finished(referee.standing) or status
         return self.end(status, referee.standing)
 
     def end(self, status: Status, standing: Standing) -> Run:
@@ -99,15 +109,18 @@ class Driver:
         return Run(status, (*earlier, self._now(standing)))
 
     def _iterate(
-        self, steps: Iterator[AnyStep], referee: Referee[AnyStep], show: Callable[[Progress], None]
+        self, steps: Iterator[Step], referee: Referee[AnyStep], show: Callable[[Progress], None]
     ) -> Status:
         now, stop = self._now(referee.standing), False
-        while (status := self._verdict(now, stop)) is None:
+        while (status := self._verdict(now, referee.standing, stop)) is None:
             if (step := next(steps, None)) is None:
                 return Status.STALLED
-            self._iterations += 1
             self._epochs += step.epochs
-            reviewed = referee.observe(step)
+            if isinstance(step, Pause):
+                now = self._now(referee.standing)
+                continue
+            self._iterations += 1
+            reviewed = referee.observe(cast(AnyStep, step))
             now = self._now(referee.standing)
             if reviewed:
                 self._history.append(now)
@@ -118,18 +131,23 @@ class Driver:
                 return Status.INTERRUPTED
         return status
 
-    def _verdict(self, now: Progress, stop: bool) -> Status | None:
+    def _verdict(self, now: Progress, standing: Standing, stop: bool) -> Status | None:
         if self._ctrl_c.is_set():
             return Status.INTERRUPTED
-        if now.gap <= self.options.tol:
-            return Status.OPTIMAL
-        return Status.STOPPED if stop else self.options.limit_reached(now)
+        ended = Status.STOPPED if stop else self.options.limit_reached(now)
+        return self._finished(standing) or ended
+
+    def _finished(self, standing: Standing) -> Status | None:
+        return Status.OPTIMAL if standing.gap <= self.options.tol else standing.settled
 
     def _now(self, standing: Standing) -> Progress:
         return Progress(
             iterations=self._iterations,
             epochs=self._epochs,
             seconds=time.perf_counter() - self._started,
+            objective=standing.objective,
+            infeasibility=standing.infeasibility,
+            lower_bound=standing.lower_bound,
+            upper_bound=standing.upper_bound,
             gap=standing.gap,
-            **standing._asdict(),
         )

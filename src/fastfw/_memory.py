@@ -21,10 +21,15 @@ def memory_limit() -> int:
     return min(limits)
 
 
-def check_fits(nodes: int) -> None:
+def check_fits(count: int, noun: str = "nodes", bytes_per_pair: int = BYTES_PER_PAIR) -> None:
     """Refuse a job now, rather than have it killed later."""
-    if (needed := BYTES_PER_PAIR * nodes**2) > memory_limit():
+    check_bytes(bytes_per_pair * count**2, f"{count:,} {noun}")
+
+
+def check_bytes(needed: int, things: str) -> None:
+    """Likewise, for any estimate."""
+    if needed > memory_limit():
         raise ValueError(
-            f"{nodes:,} nodes need about {needed / 1e9:,.1f} GB of memory, "
+            f"{things} need about {needed / 1e9:,.1f} GB of memory, "
             f"and this machine has {memory_limit() / 1e9:,.1f} GB"
         )

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from fastfw._checks import check_integer, check_number
+from fastfw._checks import check_callable, check_integer, check_number
 from fastfw._status import Progress, Status
 
 
@@ -30,8 +30,8 @@ class Options:
         for name, least in (("max_iter", 0), ("seed", 0), ("threads", 1)):
             if getattr(self, name) is not None:
                 check_integer(name, getattr(self, name), least)
-        if self.callback is not None and not callable(self.callback):
-            raise ValueError(f"callback must be callable, not {self.callback!r}")
+        if self.callback is not None:
+            check_callable("callback", self.callback)
 
     @property
     def limited(self) -> bool:

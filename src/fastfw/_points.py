@@ -1,4 +1,4 @@
-"""A semidefinite matrix, kept in whichever form the method had it."""
+"""A solution, kept in whichever form the method had it."""
 
 from __future__ import annotations
 
@@ -6,12 +6,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fastfw._arrays import EPSILON, Floats
+from fastfw._arrays import EPSILON, Floats, Positions
 
 
 @dataclass(frozen=True, eq=False)
 class DensePoint:
-    """X itself."""
+    """The array itself. Only a semidefinite matrix has a factor."""
 
     x: Floats
 
@@ -38,4 +38,18 @@ class FactoredPoint:
         return self.v
 
 
-Point = DensePoint | FactoredPoint
+@dataclass(frozen=True, eq=False)
+class BlockPoint:
+    """The part of a matrix that lies in some blocks along its diagonal."""
+
+    whole: Point
+    block_of: Positions  # for each row
+
+    def matrix(self) -> Floats:
+        return np.where(self.block_of[:, np.newaxis] == self.block_of, self.whole.matrix(), 0.0)
+
+    def factor(self) -> Floats:
+        return DensePoint(self.matrix()).factor()
+
+
+Point = DensePoint | FactoredPoint | BlockPoint

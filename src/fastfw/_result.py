@@ -4,8 +4,10 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 from fastfw._arrays import Floats
+from fastfw._plot import plot
 from fastfw._points import Point
 from fastfw._status import Progress, Status
 
@@ -16,6 +18,7 @@ class Result:
 
     Attributes:
         status: Why it ended.
+        method: "auto" for the default method, or the name of the one that ran.
         objective: The objective at `x`.
         infeasibility: The Euclidean norm of the constraints' distances at `x`.
         lower_bound: The optimum is proven to be at least this,
@@ -25,9 +28,11 @@ class Result:
         epochs: The method's constraint evaluations, over the number of constraints.
         seconds: The time of the whole call.
         history: The run at each review, and at its end.
+        notes: What else one should know before using it.
     """
 
     status: Status
+    method: str
     objective: float
     infeasibility: float
     lower_bound: float
@@ -37,9 +42,23 @@ class Result:
     epochs: float
     seconds: float
     history: tuple[Progress, ...]
+    notes: tuple[str, ...] = ()
     _point: Point
+    _memory: Any  # what the method wants back in a warm start
 
     @cached_property
     def x(self) -> Floats:
         """The solution. A matrix that the method held as a factor is formed on first use."""
         return self._point.matrix()
+
+    def plot(self, *, against: str = "epochs", optimum: float | None = None) -> Any:
+        """Draw the run's convergence, and return the matplotlib figure; see `fastfw.plot`."""
+        return plot([self], against=against, optimum=optimum)
+
+    def __repr__(self) -> str:
+        return (
+            f"Result(status='{self.status}', objective={self.objective:.6g}, "
+            f"infeasibility={self.infeasibility:.2g}, lower_bound={self.lower_bound:.6g}, "
+            f"upper_bound={self.upper_bound:.6g}, iterations={self.iterations}, "
+            f"seconds={self.seconds:.3g}{f', notes={self.notes}' if self.notes else ''})"
+        )

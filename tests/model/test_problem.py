@@ -26,7 +26,7 @@ def test_the_smoothed_gradient_matches_finite_differences(formulation, rng):
     x, direction = twins.gram(9, rng), twins.gram(9, rng)
 
     def smoothed(point):
-        squares = sum(family.infeasibility(point) ** 2 for family in problem.constraints)
+        squares = sum(family.violation(point).squares for family in problem.constraints)
         return problem.objective.value(point) + squares / (2 * 0.3)
 
     slope = (smoothed(x + 1e-6 * direction) - smoothed(x - 1e-6 * direction)) / 2e-6
@@ -37,7 +37,7 @@ def test_the_smoothed_gradient_matches_finite_differences(formulation, rng):
 @pytest.mark.parametrize("sampling", ["tiles", "independent"])
 def test_sampled_gradients_are_unbiased(sampling, rng):
     problem, x = problem_on(twins.random_graph(23, rng)), twins.gram(23, rng)
-    batches = [problem.sample(3200, rng, sampling) for _ in range(1500)]
+    batches = [problem.sample(3200, 1, rng, sampling) for _ in range(1500)]
     assert (batches[0].samples[0].draw.edge is not None) == (sampling == "tiles")
     samples = np.array([gradient_of(problem, x, batch).array for batch in batches])
     error = samples.mean(axis=0) - gradient_of(problem, x, problem.everything()).array

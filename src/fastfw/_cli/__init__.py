@@ -8,16 +8,20 @@ import sys
 from collections.abc import Sequence
 
 import fastfw
-from fastfw._cli import cut
+from fastfw._cli import cluster, cut, solve
 
 _BAD_INPUT, _INTERRUPTED, _BROKEN_PIPE = 2, 130, 141
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run a command, and return its exit status."""
-    parser = argparse.ArgumentParser(prog="fastfw", description="Sparsest cuts with proofs.")
+    parser = argparse.ArgumentParser(
+        prog="fastfw", description="Sparsest cuts, k-means and SDPs, with proofs."
+    )
     parser.add_argument("--version", action="version", version=f"fastfw {fastfw.__version__}")
-    cut.add_command(parser.add_subparsers(title="commands", metavar="COMMAND", required=True))
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    for command in (cut, cluster, solve):
+        command.add_command(commands)
     parsed = parser.parse_args(arguments)
     try:
         parsed.run(parsed)

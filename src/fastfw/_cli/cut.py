@@ -3,17 +3,17 @@
 from __future__ import annotations
 
 import argparse
-from decimal import ROUND_CEILING, ROUND_FLOOR, Context
+from functools import partial
 from itertools import compress
 from typing import Any
 
-from fastfw import CutResult, Graph, Interrupted, read_graph, sparsest_cut
-from fastfw._cli.solving import add_solver_flags, print_table, solver_keywords, strict_json
+from fastfw import CutResult, Graph, read_graph, sparsest_cut
+from fastfw._cli.output import Line, abridged, bound_row, print_json, print_table, status_row
+from fastfw._cli.solving import add_solver_flags, run_solver
 from fastfw._cut.instance import FORMULATIONS
 from fastfw._io import FORMATS
+from fastfw._io.fields import counted
 from fastfw._io.node_weights import read_node_weights
-
-_NAMES_SHOWN = 20
 
 
 def add_command(commands: Any) -> None:
@@ -53,19 +53,12 @@ def _run(parsed: argparse.Namespace) -> None:
     weights = parsed.node_weights
     if weights not in (None, "degree"):
         weights = read_node_weights(weights, graph.labels, parsed.encoding)
-    report = _print_json if parsed.json else _print_summary
-    try:
-        result = sparsest_cut(
-            graph, node_weights=weights, formulation=parsed.formulation, **solver_keywords(parsed)
-        )
-    except Interrupted as interruption:
-        report(graph, interruption.result)
-        raise
-    report(graph, result)
+    solver = partial(sparsest_cut, graph, node_weights=weights, formulation=parsed.formulation)
+    run_solver(solver, parsed, partial(_print_json if parsed.json else _print_summary, graph))
 
 
 def _print_json(graph: Graph, result: CutResult) -> None:
-    text = strict_json(
+    print_json(
         result,
         sparsity=result.sparsity,
         sparsity_bound=result.sparsity_bound,
@@ -74,52 +67,38 @@ def _print_json(graph: Graph, result: CutResult) -> None:
         side=list(compress(graph.labels, result.side)),
         notes=graph.notes,
     )
-    print(text)
 
 
 def _print_summary(graph: Graph, result: CutResult) -> None:
     names = [str(label) for label in compress(graph.labels, result.side)]
-    shown = ", ".join(name if name.isprintable() else repr(name) for name in names[:_NAMES_SHOWN])
-    if len(names) > _NAMES_SHOWN:
-        shown += f" and {len(names) - _NAMES_SHOWN:,} more (--json lists all)"
     crossing = graph.adjacency[result.side][:, ~result.side]
     sizes = f"{len(names):,} against {graph.nodes - len(names):,} nodes"
     measure = "" if result.node_weights is None else ", with the sides measured by node weight"
     print_table(
         [
-            ("graph", f"{graph.nodes:,} nodes, {_counted(graph.edges, 'edge')}"),
+            ("graph", f"{graph.nodes:,} nodes, {counted(graph.edges, 'edge')}"),
             *(("", note) for note in graph.notes),
             (
                 "cut",
-                f"{sizes}, across {_counted(crossing.nnz, 'edge')} of weight {crossing.sum():g}",
+                f"{sizes}, across {counted(crossing.nnz, 'edge')} of weight {crossing.sum():g}",
             ),
-            ("side", shown),
+            ("side", abridged(names)),
             ("sparsity", f"{result.sparsity:.6g}{measure}"),
             *_verdict(result),
         ]
     )
 
 
-def _verdict(result: CutResult) -> list[tuple[str, str]]:
+def _verdict(result: CutResult) -> list[Line]:
     if result.sparsity == 0:
         return [
             ("bound", "0"),
             ("status", f"{result.status}: the graph is disconnected, so a cut of no edge exists"),
             ("", "add --largest-component to cut its largest connected part"),
         ]
-    # Rounded outward, so that what is printed is proven too.
-    bound = float(Context(6, ROUND_FLOOR).create_decimal(result.sparsity_bound))
+    claim = "no cut is more than {}% sparser"
+    rows = [bound_row(result.sparsity_bound, result.sparsity, claim), status_row(result)]
     shortfall = 1 - result.sparsity_bound / result.sparsity
-    percent = float(Context(2, ROUND_CEILING).create_decimal(100 * shortfall))
-    steps = f"{_counted(result.iterations, 'iteration')} and {result.seconds:.2f} s"
-    rows = [
-        ("bound", f"{bound:.6g}, proven: no cut is more than {percent:g}% sparser"),
-        ("status", f"{result.status}, with a gap of {result.gap:.2g}, after {steps}"),
-    ]
     if result.status == "optimal" and shortfall > 2 * result.gap + 1e-9:
         rows.append(("", "the relaxation is solved, but its optimum lies below this cut"))
     return rows
-
-
-def _counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"

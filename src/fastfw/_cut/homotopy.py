@@ -12,8 +12,10 @@ from fastfw._cut.result import CutResult, Outcome
 from fastfw._driver import Driver, Standing
 from fastfw._methods import Homotopy
 from fastfw._methods.step import DenseStep
-from fastfw._model.problem import Problem
+from fastfw._model.problem import Model
 from fastfw._points import DensePoint, Point
+
+_EPOCHS = 1000  # without any limit
 
 
 def by_homotopy(
@@ -23,7 +25,7 @@ def by_homotopy(
     earlier: CutResult | None,
     driver: Driver,
 ) -> Outcome:
-    """Run H-1SFW or H-SPIDER-FW. A warm start resumes the schedules of an earlier such run."""
+    """Run the method. A warm start resumes the schedules of an earlier such run."""
     domain, rng, ceiling = instance.domain, driver.rng, Ceiling(instance)
     rounding = ceiling.rounding
     rounding.sweep(domain.lowest(instance.objective.cost, rng, count=3, products=300).directions)
@@ -35,6 +37,7 @@ def by_homotopy(
         x, done = factor @ factor.T, earlier._memory if isinstance(earlier._memory, int) else 0
     problem = instance.problem(rounding.value, formulation)
     referee = _Referee(instance, problem, ceiling, DensePoint(x), driver)
+    driver.limit_by_default(None, _EPOCHS)
     run = driver.run(method._steps(problem, x, rng, done), referee)
     return Outcome(run, rounding.best, referee.point(), None, done + run.history[-1].iterations)
 
@@ -47,7 +50,7 @@ class _Referee:
     """
 
     def __init__(
-        self, instance: Instance, problem: Problem, ceiling: Ceiling, x: DensePoint, driver: Driver
+        self, instance: Instance, problem: Model, ceiling: Ceiling, x: DensePoint, driver: Driver
     ) -> None:
         self._instance, self._problem, self._ceiling, self._iterate = instance, problem, ceiling, x
         self._rng, self._tol = driver.rng.spawn(1)[0], driver.options.tol
@@ -84,6 +87,6 @@ class _Referee:
             self._ceiling.rounding.round_matrix(x, self._step.direction, self._rng)
             self._lower = max(self._lower, self._step.prove() * (1 - ROUNDING_EFFECT) * unit)
         triangles = self._ceiling.offer(self._iterate, self._steps).violation
-        others = (family.infeasibility(x) for family in self._problem.constraints[1:])
+        others = (family.violation(x).distance for family in self._problem.constraints[1:])
         self._objective = self._problem.objective.value(x) * unit
         self._infeasibility = math.hypot(triangles, *others)

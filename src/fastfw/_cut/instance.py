@@ -16,8 +16,8 @@ from scipy import sparse
 
 from fastfw._arrays import Floats, core_sparse
 from fastfw._model.block import Block
-from fastfw._model.objectives import LinearObjective
-from fastfw._model.problem import Problem
+from fastfw._model.objectives import SparseLinear
+from fastfw._model.problem import Model
 from fastfw._model.sets import Interval
 from fastfw._model.spectrahedron import Spectrahedron
 from fastfw._model.triangles import Triangles
@@ -59,16 +59,16 @@ class Instance:
         return self if same else Instance(adjacency, weights, rounded=False)
 
     @cached_property
-    def objective(self) -> LinearObjective:
+    def objective(self) -> SparseLinear:
         """<L, X>."""
-        return LinearObjective(sparse.diags_array(self.degrees, format="csr") - self.adjacency)
+        return SparseLinear(sparse.diags_array(self.degrees, format="csr") - self.adjacency)
 
     @cached_property
     def edges(self) -> Any:
         """The core's copy of the adjacency matrix."""
         return core_sparse(self.adjacency)
 
-    def problem(self, magnitude: float, formulation: str = "folded") -> Problem:
+    def problem(self, magnitude: float, formulation: str = "folded") -> Model:
         """The SDP, given roughly its optimum.
 
         Moving all points alike changes nothing, so "folded" takes X m = 0, and the equality becomes
@@ -76,12 +76,12 @@ class Instance:
         """
         triangles = Triangles(self.order)
         if formulation == "folded":
-            return Problem(self.objective, self.domain, (triangles,), magnitude, self.unit)
+            return Model(self.objective, self.domain, (triangles,), magnitude, self.unit)
         spread = self.total_mass * np.diag(self.mass) - np.outer(self.mass, self.mass)
         target = np.array([self.total_mass**2 / 2])
-        equality = Block(spread[np.newaxis], Interval(target, target))
+        equality = Block(spread.reshape(1, -1), Interval(target, target), scaled=False)
         domain = Spectrahedron(self.mass, self.total_mass, at_most=True)
-        return Problem(self.objective, domain, (triangles, equality), magnitude, self.unit)
+        return Model(self.objective, domain, (triangles, equality), magnitude, self.unit)
 
 
 def _shortened(values: Floats) -> Floats:

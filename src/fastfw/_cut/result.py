@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -38,7 +38,6 @@ class CutResult(Result):
     sparsity: float
     sparsity_bound: float
     certificate: Certificate | None
-    _memory: Any  # what the method wants back in a warm start
 
     @cached_property
     def embedding(self) -> Floats:
@@ -62,12 +61,13 @@ class Outcome(NamedTuple):
     certificate: Certificate | None
     memory: Any
 
-    def result(self, labels: Sequence[Hashable], node_weights: Floats | None) -> CutResult:
+    def result(
+        self, method: str, labels: Sequence[Hashable], node_weights: Floats | None
+    ) -> CutResult:
         end = self.run.history[-1]
         return CutResult(
-            status=self.run.status,
-            history=self.run.history,
-            **asdict(end),
+            **self.run.fields(),
+            method=method,
             side=self.cut.side,
             labels=labels,
             node_weights=node_weights,

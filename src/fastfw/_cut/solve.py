@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -21,17 +20,15 @@ from fastfw._driver import Driver, Standing
 from fastfw._graph import Graph
 from fastfw._interrupts import Interrupted
 from fastfw._memory import check_fits
-from fastfw._methods import H1SFW, HSpiderFW, named_method
+from fastfw._methods import Method, named_method
 from fastfw._options import Options
 from fastfw._status import Progress, Status
-
-_DEFAULT_EPOCHS = 1000
 
 
 def sparsest_cut(
     graph: Any,
     *,
-    method: str | H1SFW | HSpiderFW = "auto",
+    method: Method = "auto",
     tol: float = 1e-3,
     time_limit: float | None = None,
     max_iter: int | None = None,
@@ -49,7 +46,7 @@ def sparsest_cut(
     Args:
         graph: A `Graph`, a file's path, a networkx graph, or a symmetric array or scipy.sparse
             matrix of non-negative weights. Self-loops are ignored.
-        method: "auto", "h-1sfw" or "h-spider-fw", or an `H1SFW` or `HSpiderFW`.
+        method: "auto", "h-1sfw", "h-spider-fw", "shcgm" or "hcgm", or an object such as `H1SFW`.
         tol: Stop when the proven relative gap is this small.
         time_limit: Stop after this many seconds. Proving the last bound comes on top.
         max_iter: Stop after this many steps.
@@ -83,8 +80,6 @@ def sparsest_cut(
     check_choice("formulation", formulation, FORMULATIONS)
     if homotopy is None and formulation != "folded":
         raise ValueError(f"formulation={formulation!r} needs one of the paper's methods")
-    if homotopy is not None and not options.limited:
-        options = replace(options, max_epochs=_DEFAULT_EPOCHS)
     driver = Driver(options)
     checked = checked_graph(graph)
     weights = checked_node_weights(node_weights, checked)
@@ -103,7 +98,11 @@ def sparsest_cut(
                 outcome = by_default_method(instance, warm_start, driver)
             else:
                 outcome = by_homotopy(homotopy, formulation, instance, warm_start, driver)
-    result = outcome.result(checked.labels, None if node_weights is None else weights)
+    result = outcome.result(
+        homotopy._name if homotopy else "auto",
+        checked.labels,
+        None if node_weights is None else weights,
+    )
     if result.status is Status.INTERRUPTED:
         raise Interrupted(result)
     return result

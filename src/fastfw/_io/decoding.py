@@ -19,8 +19,11 @@ _XML_ENCODING = re.compile(rb"""\s*<\?xml[^>]{0,80}encoding\s*=\s*["']([\w.-]+)"
 _NOT_WESTERN = re.compile(rb"[\x80-\xff]{4}|[\x81-\x83\x86-\x89\x8d\x8f\x90\x9d]")
 
 
-def decode(data: bytes, encoding: str | None) -> tuple[str, list[str]]:
-    """The text, with every line ended by a line feed, and a note if its encoding was assumed."""
+def decode(data: bytes, encoding: str | None, *, names: bool = True) -> tuple[str, list[str]]:
+    """The text, with every line ended by a line feed, and a note if its encoding was assumed.
+
+    In a file without `names`, only remarks can be misread, so any code page will do.
+    """
     marked = next((name for mark, name in _MARKS if data.startswith(mark)), None)
     chosen = marked or encoding or _evident_encoding(data)
     notes = []
@@ -32,7 +35,7 @@ def decode(data: bytes, encoding: str | None) -> tuple[str, list[str]]:
         if chosen:
             line = _line_after(data[: error.start].decode(chosen, "replace"))
             raise ValueError(f"line {line}: not valid {chosen} ({error.reason})") from None
-        text = _western(data, error.start)
+        text = _western(data, error.start) if names else data.decode("utf-8", "replace")
         notes.append(f"not UTF-8: decoded as Windows-1252; if names look wrong, set {_OPTION}")
     # Joined files keep their marks in the middle, and DOS programs end a file with Ctrl-Z.
     text = _unix_lines(text).replace("\ufeff", "").replace("\u200b", "").rstrip("\x1a")

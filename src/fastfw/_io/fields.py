@@ -82,24 +82,42 @@ def check_count(line: int, declared: int, found: int, noun: str) -> None:
 
 
 def parse_weights(cells: Sequence[tuple[int, str]], *, semicolons: bool = False) -> list[float]:
-    """The weights in (line, field) pairs. The column as a whole tells its decimal mark."""
+    """The weights in (line, field) pairs."""
+    numbers = with_decimal_points(cells, semicolons, "weight", f", or {UNWEIGHTED}")
+    return [
+        _weight(number, field, line) for number, (line, field) in zip(numbers, cells, strict=True)
+    ]
+
+
+def with_decimal_points(
+    cells: Sequence[tuple[int, str]], semicolons: bool, noun: str, advice: str
+) -> list[str]:
+    """The fields as Python spells numbers. All of them together tell their decimal mark."""
+
+    def unclear(line: int, field: str, mark: str) -> ValueError:
+        return fault(
+            line,
+            f"cannot tell whether the {mark} in the {noun} {shown(field)} marks decimals or "
+            f"thousands; write the {noun}s like 1500 and 1.5{advice}",
+        )
+
     if not any("," in field or " " in field for _, field in cells):
         if semicolons and (doubt := thousands_points(cells)):
-            raise _unclear_mark(*doubt, "point")  # semicolons usually go with decimal commas
-        return [_weight(field, field, line) for line, field in cells]
-    cells = [(line, _GROUPING_SPACE.sub("", field)) for line, field in cells]
+            raise unclear(*doubt, "point")  # semicolons usually go with decimal commas
+        return [field for _, field in cells]
+    cells = [(line, _GROUPING_SPACE.sub("", f).replace("\u2212", "-")) for line, f in cells]
     comma, point = (
         {field for _, field in cells if spelling.fullmatch(field)}
         for spelling in (_WITH_COMMA, _WITH_POINT)
     )
     marked = [(line, f) for line, f in cells if "," in f and (f in comma or f in point)]
     if marked and (comma >= point) == (point >= comma) and not (semicolons and comma == point):
-        raise _unclear_mark(*marked[0], "comma")
+        raise unclear(*marked[0], "comma")
     if marked and comma >= point:
         valid, plain = comma, str.maketrans(",", ".", ".")
     else:
         valid, plain = point, str.maketrans("", "", ",")
-    return [_weight(f.translate(plain) if f in valid else f, f, line) for line, f in cells]
+    return [field.translate(plain) if field in valid else field for _, field in cells]
 
 
 def thousands_points(cells: Sequence[tuple[int, str]]) -> tuple[int, str] | None:
@@ -108,14 +126,6 @@ def thousands_points(cells: Sequence[tuple[int, str]]) -> tuple[int, str] | None
     if 0 < len(pointed) < len(cells) and all(_GROUPED.fullmatch(field) for _, field in pointed):
         return pointed[0]
     return None
-
-
-def _unclear_mark(line: int, field: str, mark: str) -> ValueError:
-    return fault(
-        line,
-        f"cannot tell whether the {mark} in the weight {shown(field)} marks decimals or "
-        f"thousands; write the weights like 1500 and 1.5, or {UNWEIGHTED}",
-    )
 
 
 def _weight(number: str, written: str, line: int) -> float:

@@ -17,7 +17,7 @@ from fastfw._io.matrix_market import read_matrix_market
 from fastfw._io.metis import read_metis
 from fastfw._io.npz import read_npz
 from fastfw._io.pajek import read_pajek
-from fastfw._io.source import decompressed, load
+from fastfw._io.source import decompressed, load, name_of
 
 _TEXT: dict[str, tuple[str, Callable[[str, bool], Arcs]]] = {
     "edgelist": ("an edge list", read_edge_list),
@@ -61,11 +61,9 @@ def read_graph(
         ValueError: Naming the file, the line and the cause. If the file cannot be opened, the
             error is an `OSError` too, such as `FileNotFoundError`.
     """
-    if not isinstance(path, str | os.PathLike):
-        raise ValueError(f"path must be a string or a path, not {type(path).__name__}")
+    name = name_of(path)
     if format is not None and format not in FORMATS:
         raise ValueError(f"unknown format {format!r}; choose from {', '.join(FORMATS)}")
-    name = "standard input" if path == "-" else os.fsdecode(path)
     data = load(path, name)
     notes: list[str] = []
     title = ""

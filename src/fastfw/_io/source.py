@@ -29,6 +29,13 @@ _ERRORS: dict[type[OSError], type[OSError]] = {
 }
 
 
+def name_of(path: str | os.PathLike[str]) -> str:
+    """What messages call the file."""
+    if not isinstance(path, str | os.PathLike):
+        raise ValueError(f"path must be a string or a path, not {type(path).__name__}")
+    return "standard input" if path == "-" else os.fsdecode(path)
+
+
 def load(path: str | os.PathLike[str], name: str) -> bytes:
     """Everything in the file. It is read once, so a pipe will do."""
     try:

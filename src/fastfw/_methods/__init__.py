@@ -3,13 +3,28 @@
 from __future__ import annotations
 
 from fastfw._checks import check_choice
+from fastfw._methods.baselines import HCGM, SHCGM
 from fastfw._methods.h1sfw import H1SFW
 from fastfw._methods.homotopy import Homotopy
 from fastfw._methods.hspiderfw import HSpiderFW
 
-__all__ = ["H1SFW", "METHOD_NAMES", "HSpiderFW", "Homotopy", "named_method"]
+__all__ = [
+    "H1SFW",
+    "HCGM",
+    "METHOD_NAMES",
+    "SHCGM",
+    "HSpiderFW",
+    "Homotopy",
+    "Method",
+    "named_method",
+]
 
-_BY_NAME: dict[str, Homotopy | None] = {"auto": None, "h-1sfw": H1SFW(), "h-spider-fw": HSpiderFW()}
+Method = str | H1SFW | HSpiderFW | SHCGM | HCGM
+
+_BY_NAME: dict[str, Homotopy | None] = {
+    "auto": None,
+    **{method._name: method for method in (H1SFW(), HSpiderFW(), SHCGM(), HCGM())},
+}
 METHOD_NAMES = tuple(_BY_NAME)
 
 

@@ -1,4 +1,4 @@
-"""What the paper's methods share: a smoothing that shrinks from beta0, and sampled constraints."""
+"""What the paper's methods and its baselines share: a smoothing that shrinks from beta0."""
 
 from __future__ import annotations
 
@@ -6,33 +6,37 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from dataclasses import dataclass
+from numbers import Integral
+from typing import ClassVar
 
 from numpy.random import Generator
 
 from fastfw._arrays import Floats
 from fastfw._checks import check_choice, check_number
-from fastfw._methods.step import DenseStep
-from fastfw._model.interfaces import Sampling
-from fastfw._model.problem import Problem
+from fastfw._methods.step import Step
+from fastfw._model.problem import Model
 
 
 @dataclass(frozen=True, kw_only=True)
 class Homotopy(ABC):
     """Frank-Wolfe on f + sum dist(A x, b)^2 / (2 beta), as beta falls to zero."""
 
+    _name: ClassVar[str]
+
     beta0: float | None = None
-    sampling: Sampling = "tiles"
 
     def __post_init__(self) -> None:
         if self.beta0 is not None:
             check_number("beta0", self.beta0, positive=True)
-        check_choice("sampling", self.sampling, ("tiles", "independent"))
+
+    def _check(self, problem: Model) -> None:  # noqa: B027
+        """Raise ValueError if the method cannot solve this problem."""
 
     @abstractmethod
-    def _steps(self, problem: Problem, x: Floats, rng: Generator, done: int) -> Iterator[DenseStep]:
+    def _steps(self, problem: Model, x: Floats, rng: Generator, done: int) -> Iterator[Step]:
         """Improve x in place for ever, with the schedules where `done` steps left them."""
 
-    def _beta0(self, problem: Problem, constant: float) -> float:
+    def _beta0(self, problem: Model, constant: float) -> float:
         """The given beta0 in the solver's units, or `constant` times the problem's own scale.
 
         Smoothing by beta costs about beta |y|^2 in the objective, for multipliers y, and lets
@@ -41,5 +45,27 @@ class Homotopy(ABC):
         """
         if self.beta0 is not None:
             return self.beta0 * problem.unit
-        curvature = sum(family.curvature for family in problem.constraints)
-        return constant * problem.domain.diameter**2 * math.sqrt(curvature) / problem.magnitude
+        curvature = sum(family.curvature for family in problem.constraints) or 1.0
+        return (
+            constant
+            * (problem.domain.diameter or 1.0) ** 2
+            * math.sqrt(curvature)
+            / problem.magnitude
+        )
+
+
+def check_sampling(sampling: object) -> None:
+    """Require a way to sample."""
+    check_choice("sampling", sampling, ("tiles", "independent"))
+
+
+def check_batch(batch: float) -> None:
+    """Require a share or a count."""
+    check_number("batch", batch, positive=True)
+    if not isinstance(batch, Integral) and batch > 1:
+        raise ValueError(f"batch must be a share of at most 1 or an integer, not {batch}")
+
+
+def batch_size(batch: float, count: int) -> int:
+    """The terms in a batch, of so many."""
+    return math.ceil(batch if isinstance(batch, Integral) else batch * count)

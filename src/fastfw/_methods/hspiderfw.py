@@ -1,4 +1,4 @@
-"""H-SPIDER-FW: Algorithm 2 of Vladarean, Alacaoglu, Hsieh and Cevher (2020), for finite sums."""
+"""H-SPIDER-FW: Algorithm 2 of Vladarean, Alacaoglu, Hsieh and Cevher (2020)."""
 
 from __future__ import annotations
 
@@ -12,19 +12,21 @@ import numpy as np
 from numpy.random import Generator
 
 from fastfw._arrays import Floats
-from fastfw._methods.homotopy import Homotopy
-from fastfw._methods.step import DenseStep
+from fastfw._methods.homotopy import Homotopy, check_sampling
+from fastfw._methods.step import DenseStep, Pause, Step
 from fastfw._model.gradient import Gradient
-from fastfw._model.interfaces import Atom, Sampling
-from fastfw._model.problem import Problem
+from fastfw._model.interfaces import Sampling
+from fastfw._model.problem import Model
 
 
 @dataclass(frozen=True, kw_only=True)
 class HSpiderFW(Homotopy):
-    """Frank-Wolfe on an exact gradient that is kept up to date by sampled differences.
+    """Frank-Wolfe on an accurate gradient that is kept up to date by sampled differences.
 
     Outer round t takes K = 2^(t-1) steps with batches of K constraints. Its step k smooths by
-    beta = beta0/sqrt(K+k) and moves by gamma = 2/(K+k).
+    beta = beta0/sqrt(K+k) and moves by gamma = 2/(K+k). It starts from the exact gradient of each
+    finite sum, and from ceil(2 K / beta^2) draws of each sampler. There, beta is in units of the
+    default beta0 unless one is given, so that the number does not depend on the problem's units.
 
     Attributes:
         beta0: The first smoothing, in the problem's own units; by default, from its scale.
@@ -32,9 +34,15 @@ class HSpiderFW(Homotopy):
             and batches this small take little time either way.
     """
 
+    _name = "h-spider-fw"
+
     sampling: Sampling = "independent"
 
-    def _steps(self, problem: Problem, x: Floats, rng: Generator, done: int) -> Iterator[DenseStep]:
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        check_sampling(self.sampling)
+
+    def _steps(self, problem: Model, x: Floats, rng: Generator, done: int) -> Iterator[Step]:
         beta0 = self._beta0(problem, 0.75)
         proof_rng = rng.spawn(1)[0]  # asking for a proof must not change the steps
         estimate, previous, atom = Gradient(np.zeros_like(x)), np.empty_like(x), None
@@ -42,22 +50,34 @@ class HSpiderFW(Homotopy):
             for k in range(1, length + 1):
                 smoothing = beta0 / math.sqrt(length + k)
                 if k == 1:
-                    batch = problem.everything()
                     estimate.scale(0)
+                    epochs = 0.0
+                    for piece in problem.pieces(self._outer(length), _piece_size(x), rng):
+                        if epochs:
+                            yield Pause(epochs)
+                        problem.add_smoothed_gradient(estimate, 1, x, smoothing, piece)
+                        epochs = piece.epochs
+                elif (batch := problem.sample(length, length, rng, self.sampling)).exact:
+                    estimate.scale(0)  # what the difference would leave, at half its cost
+                    problem.add_smoothed_gradient(estimate, 1, x, smoothing, batch)
+                    epochs = batch.epochs
                 else:
-                    batch = problem.sample(length, rng, self.sampling)
                     before = beta0 / math.sqrt(length + k - 1)
                     problem.add_smoothed_gradient(estimate, -1, previous, before, batch)
-                problem.add_smoothed_gradient(estimate, 1, x, smoothing, batch)
+                    problem.add_smoothed_gradient(estimate, 1, x, smoothing, batch)
+                    epochs = 2 * batch.epochs
                 atom = problem.domain.lmo(estimate.array, rng, atom)
                 np.copyto(previous, x)
                 problem.domain.move(x, atom, 2 / (length + k))
-                prove = partial(_prove, problem, x, smoothing, proof_rng, atom)
-                yield DenseStep(batch.epochs * (1 if k == 1 else 2), x, atom.direction, prove)
+                prove = partial(problem.prove, estimate, x, smoothing, proof_rng, atom)
+                yield DenseStep(epochs, x, smoothing, atom.direction, prove)
+
+    def _outer(self, length: int) -> int:
+        """ceil(2 K / beta^2), for beta = beta0/sqrt(K+1)."""
+        beta0 = self.beta0 or 1.0
+        return math.ceil(min(2 * length * (length + 1) / beta0 / beta0, 1e18)) or 1
 
 
-def _prove(problem: Problem, x: Floats, smoothing: float, rng: Generator, guess: Atom) -> float:
-    """A difference of gradients may hide negative multipliers, so the proof takes a fresh one."""
-    exact = Gradient(np.zeros_like(x))
-    problem.add_smoothed_gradient(exact, 1, x, smoothing, problem.everything())
-    return problem.lower_bound(exact, rng, guess)
+def _piece_size(x: Floats) -> int:
+    """Draws that take little memory, and so little time that limits are met promptly."""
+    return max(1, min(8192, 2**21 // x.size))

@@ -1,28 +1,34 @@
-"""A few dense constraints that are always evaluated together."""
+"""Rows whose values must lie in a set together, such as a ball."""
 
 from __future__ import annotations
+
+from typing import Any
 
 import numpy as np
 from numpy.random import Generator
 
 from fastfw._arrays import Floats
 from fastfw._model.gradient import Gradient
-from fastfw._model.interfaces import Sample, Sampling
+from fastfw._model.interfaces import Sample, Sampling, Violation
+from fastfw._model.linear_map import LinearMap
 from fastfw._model.sets import ConvexSet
 
 
 class Block:
-    """(<A_1, X>, ..., <A_n, X>) in a set. It counts as one constraint."""
+    """A x in a set. It counts as one constraint, and if `scaled`, as if A had a norm of 1."""
 
     count = 1
-    # A few stiff directions do not slow Frank-Wolfe much, and a smoothing large enough to soften
-    # them would let every other constraint go.
-    curvature = 0.0
+    endless = False
 
-    def __init__(self, matrices: Floats, target: ConvexSet) -> None:
-        self._rows = matrices.reshape(len(matrices), -1)
-        self._norms = np.linalg.norm(self._rows, axis=1)
-        self._target = target
+    def __init__(self, matrix: Any, target: ConvexSet, *, scaled: bool = True) -> None:
+        self._map, self._target = LinearMap(matrix), target
+        # A few stiff directions do not slow Frank-Wolfe much, and a smoothing large enough to
+        # soften them would let every other constraint go.
+        self.curvature = 1.0 if scaled else 0.0
+        self._norm = 1.0
+        if scaled and self._map.norms.any():
+            by_sums = np.sqrt(abs(matrix).sum(axis=0).max() * abs(matrix).sum(axis=1).max())
+            self._norm = float(min(by_sums, np.linalg.norm(self._map.norms)))
 
     def sample(self, size: int, rng: Generator, sampling: Sampling) -> Sample:
         return Sample(None, 1, 1.0)
@@ -30,14 +36,12 @@ class Block:
     def add_penalty_gradient(
         self, gradient: Gradient, weight: float, x: Floats, draw: None
     ) -> None:
-        image = self._rows @ x.ravel()
-        nearest = self._target.project(image)
-        multipliers = image - nearest
-        gradient.array += (weight * multipliers @ self._rows).reshape(x.shape)
-        # The multipliers are normal to the set at `nearest`, so that is where its support lies.
-        magnitude = float(np.abs(multipliers) @ self._norms)
-        gradient.record(weight, magnitude, len(image), support=float(multipliers @ nearest))
+        image = self._map.image(x)
+        y = (image - self._target.project(image)) / self._norm**2
+        self._map.add_adjoint(gradient, weight, y, self._target.support(y))
 
-    def infeasibility(self, x: Floats) -> float:
-        image = self._rows @ x.ravel()
-        return float(np.linalg.norm(image - self._target.project(image)))
+    def violation(self, x: Floats) -> Violation:
+        image = self._map.image(x)
+        distance = float(np.linalg.norm(image - self._target.project(image)))
+        scaled = distance / self._norm
+        return Violation(distance, scaled**2, scaled, float(np.linalg.norm(image)) / self._norm)

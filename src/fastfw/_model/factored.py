@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import NamedTuple, Protocol
+from typing import Any, NamedTuple, Protocol
 
 from numpy.random import Generator
 
 from fastfw import _core
 from fastfw._arrays import Floats
-from fastfw._model.interfaces import Spectrum
+from fastfw._model.gradient import Gradient
+from fastfw._model.interfaces import Spectrum, Violation
 
 
 class Effort(NamedTuple):
@@ -17,13 +18,6 @@ class Effort(NamedTuple):
 
     evaluations: float  # of constraints
     seconds: float  # on one reference core
-
-
-class FactoredObjective(Protocol):
-    """An objective that the core can evaluate at a factor."""
-
-    @property
-    def term(self) -> _core.Term: ...
 
 
 class FactoredDomain(Protocol):
@@ -37,7 +31,13 @@ class FactoredDomain(Protocol):
     def principal(self, factor: Floats) -> tuple[Floats, Floats]: ...
 
     def descend(
-        self, terms: Sequence[_core.Term], sigma: float, factor: Floats, steps: int, single: bool
+        self,
+        terms: Sequence[_core.Term],
+        sigma: float,
+        factor: Floats,
+        steps: int,
+        single: bool,
+        ridge: float = 0.0,
     ) -> tuple[Floats, int]: ...
 
     def lowest(
@@ -52,22 +52,50 @@ class FactoredDomain(Protocol):
     ) -> Spectrum: ...
 
 
-class WorkingSet(Protocol):
-    """Some of a family's constraints, with multipliers; `term` is their augmented Lagrangian."""
+class Multipliers(Protocol):
+    """Multipliers y for a family's constraints, or for a working set of them."""
 
     @property
-    def term(self) -> _core.Term: ...
+    def term(self) -> _core.Term:
+        """Their augmented Lagrangian."""
 
     @property
-    def average(self) -> _core.Term: ...
+    def support(self) -> float:
+        """The most that <y, A X> is for a feasible X."""
 
     def __len__(self) -> int: ...
 
     def grow(self, factor: Floats, sparingly: bool, rng: Generator) -> Effort:
-        """Add a sample of the constraints that V V^T violates."""
+        """Add a sample of the constraints that V V^T violates, if any are not held."""
 
     def update(self, factor: Floats, sigma: float, keep_idle: bool) -> float:
-        """Step the multipliers y and return <y, A X>. Rows left without one may be dropped."""
+        """Step y, and return <y, A X> less the support. Rows left without one may be dropped."""
+
+    def violation(self, factor: Floats) -> Violation:
+        """Of the whole family, for the factor of the last update."""
+
+    def add_to(self, gradient: Gradient) -> None:
+        """Add A^T y."""
+
+    def saved(self) -> Any:
+        """Arrays for `restore`."""
+
+    def restore(self, saved: Any, ratio: float) -> None:
+        """Take `ratio` times those of a family of the same kind, as far as they fit."""
+
+
+class Factorable(Protocol):
+    """A family of constraints that the default method takes."""
+
+    def multipliers(self, order: int) -> Multipliers:
+        """Zeros, for a factor with `order` rows."""
+
+
+class AveragedMultipliers(Multipliers, Protocol):
+    """Multipliers with a support of zero, and a running average of them."""
+
+    @property
+    def average(self) -> _core.Term: ...
 
     def blend_average(self, weight: float) -> None:
         """Move the multipliers of `average` this share of the way to the latest ones."""

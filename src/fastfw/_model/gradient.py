@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
+
+import numpy as np
 
 from fastfw import _core
 from fastfw._arrays import EPSILON, Floats
@@ -10,10 +13,13 @@ from fastfw._arrays import EPSILON, Floats
 
 @dataclass(eq=False)
 class Gradient:
-    """`array` = `objective_weight` * C + A^T y, to within `error` in the spectral norm.
+    """`array` = `objective_weight` * C + A^T y, to within `error`.
+
+    The error is in the Euclidean norm, or on a spectrahedron at least in the spectral norm.
 
     As long as nothing was subtracted, y is a valid multiplier: every feasible x has
     <y, A x> <= `support`. The array then proves a lower bound, though y itself is never stored.
+    If f is not linear, <C, x> less a constant lies below it, and `support` includes the constant.
     """
 
     array: Floats
@@ -33,9 +39,16 @@ class Gradient:
         self.proves = self.proves or factor == 0
         self.record(1.0, 0.0, terms=1)
 
+    def assign(self, other: Gradient) -> None:
+        """Become a copy of the other, in this one's array."""
+        np.copyto(self.array, other.array)
+        vars(self).update(vars(other), array=self.array)
+
     def record(self, weight: float, magnitude: float, terms: int, support: float = 0.0) -> None:
         """Account for `weight` times a sum that was added to `array`, `terms` at most an entry."""
-        self.proves = self.proves and weight >= 0
+        self.proves = self.proves and weight >= 0 and support < math.inf
+        if not self.proves:
+            return
         self.magnitude += abs(weight) * magnitude
         self.error += (terms + 4) * EPSILON * self.magnitude
         added = weight * support

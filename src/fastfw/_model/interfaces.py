@@ -11,12 +11,14 @@ from fastfw._model.gradient import Gradient
 
 Sampling = Literal["tiles", "independent"]
 
+STREAM_EPOCH = 1000  # the draws that count as all of an endless family
+
 
 class Sample(NamedTuple):
-    """Some constraints, drawn so that `factor` times a sum over them estimates the sum over all."""
+    """Some terms, drawn so that `factor` times their gradient estimates that of all."""
 
-    draw: Any  # means something only to the constraints that drew it; None is all of them
-    size: float  # how many constraints that is, on average
+    draw: Any  # means something only to the part that drew it; None is all of its terms
+    size: float  # how many terms that is, on average
     factor: float
 
 
@@ -36,15 +38,40 @@ class Spectrum(NamedTuple):
     products: int
 
 
-class Objective(Protocol):
+class Violation(NamedTuple):
+    """How far a point is from some constraints. All but the first are for rows of unit norm."""
+
+    distance: float  # the Euclidean norm of the distances, for the rows as they were given
+    squares: float  # twice the penalty
+    worst: float  # the largest distance
+    largest: float  # the largest value of a row
+    room: float = 0.0  # every point this close is proven to satisfy them
+
+
+class Part(Protocol):
+    """A sum or an expectation, whose terms can be sampled."""
+
+    @property
+    def count(self) -> int:
+        """The terms in an epoch."""
+
+    @property
+    def endless(self) -> bool:
+        """Whether it can only be sampled."""
+
+    def sample(self, size: int, rng: Generator, sampling: Sampling) -> Sample:
+        """About `size` terms: fewer than `count`, unless it is endless."""
+
+
+class Objective(Part, Protocol):
     """f, convex and smooth."""
 
     def value(self, x: Floats) -> float: ...
 
-    def sample(self, size: int, rng: Generator) -> Any:
-        """A draw of xi for `add_gradient`; None stands for the exact gradient."""
-
     def add_gradient(self, gradient: Gradient, weight: float, x: Floats, draw: Any) -> None: ...
+
+    def proven_maximum(self, x: Floats, distance: float) -> float:
+        """An upper bound on f within a distance of x."""
 
 
 class Domain(Protocol):
@@ -53,8 +80,15 @@ class Domain(Protocol):
     @property
     def diameter(self) -> float: ...
 
+    @property
+    def radius(self) -> float:
+        """No point has a larger norm."""
+
     def start(self) -> Floats:
         """A new array that holds a point of the set."""
+
+    def admit(self, x: Floats) -> Floats:
+        """A new array that holds a point of the set: x, if it is one."""
 
     def lmo(self, gradient: Floats, rng: Generator, guess: Atom | None) -> Atom:
         """A point that nearly minimizes <gradient, x>, given the answer to a similar question."""
@@ -68,21 +102,19 @@ class Domain(Protocol):
         """A lower bound on <G, x> over the set, for every G within `error` of the gradient."""
 
 
-class Constraints(Protocol):
+class Constraints(Part, Protocol):
     """A family A(xi) x in b(xi). Its penalty is half the sum of the squared distances."""
-
-    @property
-    def count(self) -> int: ...
 
     @property
     def curvature(self) -> float:
         """The norm of the penalty's Hessian, roughly."""
 
-    def sample(self, size: int, rng: Generator, sampling: Sampling) -> Sample:
-        """About `size` constraints, fewer than `count`."""
-
     def add_penalty_gradient(self, gradient: Gradient, weight: float, x: Floats, draw: Any) -> None:
         """Add weight * A^T (A x - projection onto b), summed over the draw."""
 
-    def infeasibility(self, x: Floats) -> float:
-        """The Euclidean norm of all the constraints' distances."""
+    def violation(self, x: Floats) -> Violation: ...
+
+
+def sample_positions(count: int, size: int, rng: Generator) -> Sample:
+    """Independent uniform draws from the terms of a sum."""
+    return Sample(rng.integers(count, size=size), size, count / size)

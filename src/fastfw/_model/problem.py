@@ -3,30 +3,40 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from functools import cached_property
+from typing import NamedTuple
 
+import numpy as np
 from numpy.random import Generator
 
 from fastfw._arrays import EPSILON, Floats
 from fastfw._model.gradient import Gradient
-from fastfw._model.interfaces import Atom, Constraints, Domain, Objective, Sample, Sampling
+from fastfw._model.interfaces import Atom, Constraints, Domain, Objective, Part, Sample, Sampling
+
+_NOTHING = Sample(None, 0, 0.0)
 
 
 class Batch(NamedTuple):
-    """One xi: a draw for the objective and a sample of each family of constraints."""
+    """One xi: a sample of the objective and of each family of constraints."""
 
-    objective: Any
+    objective: Sample
     samples: list[Sample]
     epochs: float
 
+    @property
+    def exact(self) -> bool:
+        """Whether nothing in it is random."""
+        return all(sample.draw is None for sample in (self.objective, *self.samples))
+
 
 @dataclass(frozen=True, eq=False)
-class Problem:
+class Model:
     """Minimize the objective over the domain, subject to the constraints.
 
     Attributes:
-        magnitude: Roughly the size of the optimum.
+        magnitude: Roughly how much the constraints can cost in the objective.
         unit: The user's objective is this many times `objective`.
     """
 
@@ -36,39 +46,110 @@ class Problem:
     magnitude: float
     unit: float = 1.0
 
-    @property
+    @cached_property
     def count(self) -> int:
         """The constraint evaluations in an epoch."""
         return max(1, sum(family.count for family in self.constraints))
 
+    @cached_property
+    def endless(self) -> bool:
+        """Whether there is no exact gradient."""
+        return any(part.endless for part in (self.objective, *self.constraints))
+
     def everything(self) -> Batch:
         """The batch that gives the exact gradient."""
-        return Batch(None, [Sample(None, family.count, 1.0) for family in self.constraints], 1.0)
+        return self._batch(_whole(self.objective), [_whole(family) for family in self.constraints])
 
-    def sample(self, size: int, rng: Generator, sampling: Sampling) -> Batch:
-        """About `size` constraints, the same share of each family."""
-        samples = []
-        for family in self.constraints:
-            share = -(-size * family.count // self.count)
-            whole = Sample(None, family.count, 1.0)
-            samples.append(family.sample(share, rng, sampling) if share < family.count else whole)
-        evaluations = max(1, sum(sample.size for sample in samples))
-        return Batch(self.objective.sample(size, rng), samples, evaluations / self.count)
+    def sample(self, size: int, terms: int, rng: Generator, sampling: Sampling) -> Batch:
+        """About `size` constraints, the same share of each family, and `terms` of the objective."""
+        samples = [
+            _some(family, -(-size * family.count // self.count), rng, sampling)
+            for family in self.constraints
+        ]
+        return self._batch(_some(self.objective, terms, rng, sampling), samples)
+
+    def pieces(self, draws: int, most: int, rng: Generator) -> Iterator[Batch]:
+        """Batches that add up to all of each finite part, and `draws` of each endless one."""
+        for done in range(0, draws if self.endless else 1, most):
+            size = min(most, draws - done)
+            objective, *samples = (
+                _piece(part, size, draws, done == 0, rng)
+                for part in (self.objective, *self.constraints)
+            )
+            yield self._batch(objective, samples)
+
+    def add_objective_gradient(
+        self, gradient: Gradient, weight: float, x: Floats, batch: Batch
+    ) -> None:
+        """Add `weight` times an unbiased gradient of f."""
+        if factor := batch.objective.factor:
+            self.objective.add_gradient(gradient, weight * factor, x, batch.objective.draw)
+
+    def add_penalty_gradient(
+        self, gradient: Gradient, weight: float, x: Floats, batch: Batch
+    ) -> None:
+        """Add `weight` times an unbiased gradient of sum dist^2 / 2."""
+        for family, sample in zip(self.constraints, batch.samples, strict=True):
+            if sample.factor:
+                family.add_penalty_gradient(gradient, weight * sample.factor, x, sample.draw)
 
     def add_smoothed_gradient(
         self, gradient: Gradient, weight: float, x: Floats, smoothing: float, batch: Batch
     ) -> None:
         """Add `weight` times an unbiased gradient of f + sum dist^2 / (2 smoothing)."""
-        self.objective.add_gradient(gradient, weight, x, batch.objective)
-        for family, sample in zip(self.constraints, batch.samples, strict=True):
-            family.add_penalty_gradient(
-                gradient, weight * sample.factor / smoothing, x, sample.draw
-            )
+        self.add_objective_gradient(gradient, weight, x, batch)
+        self.add_penalty_gradient(gradient, weight / smoothing, x, batch)
 
     def lower_bound(self, gradient: Gradient, rng: Generator, guess: Atom | None) -> float:
         """What the multipliers inside a gradient prove about the optimum, by weak duality."""
-        if not gradient.proves or gradient.objective_weight <= 0:
+        if gradient.objective_weight <= 0:
+            return -math.inf
+        bound = self._dual_value(gradient, rng, guess) / gradient.objective_weight
+        return bound - 4 * EPSILON * abs(bound)
+
+    def refutes(self, gradient: Gradient, rng: Generator) -> bool:
+        """Whether multipliers alone prove that no point is feasible.
+
+        Larger and larger multiples of them then prove bounds beyond any value of the objective.
+        """
+        return gradient.objective_weight == 0 and self._dual_value(gradient, rng, None) > 0
+
+    def prove(
+        self, estimate: Gradient, x: Floats, smoothing: float, rng: Generator, guess: Atom
+    ) -> float:
+        """A lower bound from a method's estimate if that proves one, or else from the gradient."""
+        if not estimate.proves and not self.endless:
+            estimate = Gradient(np.zeros_like(x))
+            self.add_smoothed_gradient(estimate, 1, x, smoothing, self.everything())
+        return self.lower_bound(estimate, rng, guess)
+
+    def _dual_value(self, gradient: Gradient, rng: Generator, guess: Atom | None) -> float:
+        if not gradient.proves:
             return -math.inf
         minimum = self.domain.proven_minimum(gradient.array, gradient.error, rng, guess)
-        bound = (minimum - gradient.support) / gradient.objective_weight
-        return bound - 4 * EPSILON * abs(bound)
+        return minimum - gradient.support
+
+    def _batch(self, objective: Sample, samples: list[Sample]) -> Batch:
+        evaluations = sum(sample.size for sample in samples)
+        if not self.constraints or (self.objective.endless and not _any_endless(self.constraints)):
+            return Batch(objective, samples, objective.size / self.objective.count)
+        return Batch(objective, samples, max(1, evaluations) / self.count)
+
+
+def _any_endless(parts: tuple[Part, ...]) -> bool:
+    return any(part.endless for part in parts)
+
+
+def _whole(part: Part) -> Sample:
+    return Sample(None, part.count, 1.0)
+
+
+def _some(part: Part, size: int, rng: Generator, sampling: Sampling) -> Sample:
+    return part.sample(size, rng, sampling) if part.endless or size < part.count else _whole(part)
+
+
+def _piece(part: Part, size: int, draws: int, first: bool, rng: Generator) -> Sample:
+    if not part.endless:
+        return _whole(part) if first else _NOTHING
+    sample = part.sample(size, rng, "independent")
+    return sample._replace(factor=sample.factor * size / draws)

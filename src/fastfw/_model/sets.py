@@ -2,17 +2,24 @@
 
 from __future__ import annotations
 
+import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Protocol
 
+import numpy as np
+
 from fastfw import _core
-from fastfw._arrays import Floats
+from fastfw._arrays import EPSILON, Floats, Positions, sum_above
 
 
 class ConvexSet(Protocol):
     """A closed convex set, known through its Euclidean projection."""
 
     def project(self, z: Floats) -> Floats: ...
+
+    def support(self, y: Floats) -> float:
+        """An upper bound on y . z over the set."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,8 +29,18 @@ class Interval:
     lower: Floats
     upper: Floats
 
+    def __getitem__(self, picks: Positions) -> Interval:
+        return Interval(self.lower[picks], self.upper[picks])
+
     def project(self, z: Floats) -> Floats:
         return _core.project_interval(z, self.lower, self.upper)
+
+    def ends(self, y: Floats) -> Floats:
+        """The end that each multiplier presses on; zero where it is zero."""
+        return np.where(y > 0, self.upper, np.where(y < 0, self.lower, 0.0))
+
+    def support(self, y: Floats) -> float:
+        return sum_above(y * self.ends(y))
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,3 +52,17 @@ class Ball:
 
     def project(self, z: Floats) -> Floats:
         return _core.project_ball(z, self.centre, self.radius)
+
+    def support(self, y: Floats) -> float:
+        length = float(np.linalg.norm(y)) * (1 + (len(y) + 4) * EPSILON)
+        return sum_above(np.append(y * self.centre, self.radius * length))
+
+
+@dataclass(frozen=True, eq=False)
+class ProjectedSet:
+    """Known by a function that may be inexact, so it proves nothing."""
+
+    project: Callable[[Floats], Floats]
+
+    def support(self, y: Floats) -> float:
+        return math.inf

@@ -12,6 +12,7 @@ from fastfw import _core
 from fastfw._arrays import EPSILON, Floats, draw_seed, floats
 from fastfw._model.eigenvalue_proof import proven_lowest_eigenvalue
 from fastfw._model.interfaces import Atom, Spectrum
+from fastfw._points import DensePoint
 
 
 class Spectrahedron:
@@ -21,6 +22,7 @@ class Spectrahedron:
 
     Args:
         mass: m, positive.
+        leeway: Bounds also hold for traces that differ from `trace` by this share of it.
         accuracy: The oracle's eigenvector has a residual this small beside its eigenvalue,
         products: or else is the best that so many matrix products find.
     """
@@ -32,6 +34,7 @@ class Spectrahedron:
         *,
         centred: bool = False,
         at_most: bool = False,
+        leeway: float = 0.0,
         accuracy: float = 1e-3,
         products: int = 100,
     ) -> None:
@@ -39,6 +42,8 @@ class Spectrahedron:
         self.trace = trace
         self.at_most = at_most
         self.diameter = math.sqrt(2) * trace
+        self.radius = trace / float(mass.min())
+        self._leeway = leeway
         self._scaling = 1 / np.sqrt(mass)
         self._excluded = np.sqrt(mass / math.fsum(mass)) if centred else None
         self._accuracy = accuracy
@@ -50,6 +55,18 @@ class Spectrahedron:
             x -= 1 / self.mass.sum()
         x *= self.trace / (self.mass @ x.diagonal())
         return x
+
+    def admit(self, x: Floats) -> Floats:
+        factor = DensePoint(x).factor()
+        if not factor.any():
+            return self.start()
+        if not self.at_most or self.mass @ np.einsum("ij,ij->i", factor, factor) > self.trace:
+            factor = self.normalized(factor)
+        return factor @ factor.T
+
+    def with_slack(self) -> Spectrahedron:
+        """A set of full trace. If this one is not, a last row and column take up what is left."""
+        return Spectrahedron(np.append(self.mass, 1.0), self.trace) if self.at_most else self
 
     def normalized(self, factor: Floats) -> Floats:
         """V, centred and scaled so that V V^T has the full trace."""
@@ -64,12 +81,18 @@ class Spectrahedron:
         return weights[::-1] / self.trace, factor @ axes[:, ::-1]
 
     def descend(
-        self, terms: Sequence[_core.Term], sigma: float, factor: Floats, steps: int, single: bool
+        self,
+        terms: Sequence[_core.Term],
+        sigma: float,
+        factor: Floats,
+        steps: int,
+        single: bool,
+        ridge: float = 0.0,
     ) -> tuple[Floats, int]:
         """V after L-BFGS steps at the full trace, and the number of evaluations."""
         centred = self._excluded is not None
         factor, _, evaluations = _core.descend(
-            terms, sigma, self.mass, self.trace, centred, factor, steps, single
+            terms, sigma, self.mass, self.trace, centred, factor, steps, single, ridge
         )
         return factor, evaluations
 
@@ -117,5 +140,5 @@ class Spectrahedron:
             gradient, self._scaling, self._excluded, rng, start, expected / self.trace
         )
         minimum = self.trace * (lowest - error / float(self.mass.min()))
-        minimum -= 4 * EPSILON * abs(minimum)
+        minimum -= (4 * EPSILON + self._leeway) * abs(minimum)
         return min(minimum, 0.0) if self.at_most else minimum

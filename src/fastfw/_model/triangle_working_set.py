@@ -9,6 +9,8 @@ from numpy.typing import NDArray
 from fastfw import _core
 from fastfw._arrays import Floats, draw_seed
 from fastfw._model.factored import Effort
+from fastfw._model.gradient import Gradient
+from fastfw._model.interfaces import Violation
 
 _NEW_PER_NODE, _FEW_PER_NODE = 40, 15
 _IDLE_PER_NODE = 200
@@ -17,14 +19,25 @@ MAX_ROWS = 4_000_000  # 80 MB
 _SCAN_BUDGET = 6e9  # add-and-min pairs: a whole pass, up to 2,300 nodes
 
 
-class TriangleWorkingSet:
-    """Holds at most `MAX_ROWS` rows between rounds, and as many in the average."""
+def triangle_violation(x: Floats) -> Violation:
+    """Of all the inequalities."""
+    distance, worst = _core.triangle_violations(x)
+    return Violation(distance, distance**2, float(worst.max()), float(x.diagonal().max()))
 
-    def __init__(self, order: int) -> None:
+
+class TriangleWorkingSet:
+    """Holds at most `MAX_ROWS` rows between rounds, and as many in the average.
+
+    The nodes are the first rows of a factor that has `order` of them.
+    """
+
+    support = 0.0
+
+    def __init__(self, nodes: int, order: int) -> None:
         self.term = _core.WorkingSet(order)
         self.average = _core.WorkingSet(order)
-        self._order = order
-        self._separator = _core.Separator(order)
+        self._order = nodes
+        self._separator = _core.Separator(nodes)
 
     def __len__(self) -> int:
         return len(self.term)
@@ -35,7 +48,7 @@ class TriangleWorkingSet:
         self.term.insert(triples, multipliers)
 
     def grow(self, factor: Floats, sparingly: bool, rng: Generator) -> Effort:
-        d = self._order
+        d, factor = self._order, factor[: self._order]
         # The separator takes middle nodes that are neighbours in its order, so shuffle them. It
         # scans the pairs of the first few nodes: there, favour outliers, whose triangles matter.
         ends = d if d**3 / 2 <= _SCAN_BUDGET else max(96, int(_SCAN_BUDGET / d**2))
@@ -58,3 +71,19 @@ class TriangleWorkingSet:
         self.average.scale(1 - weight)
         self.average.insert(triples, weight * multipliers)
         self.average.trim(min(2 * len(self), MAX_ROWS))
+
+    def violation(self, factor: Floats) -> Violation:
+        points = factor[: self._order]
+        return triangle_violation(points @ points.T)
+
+    def add_to(self, gradient: Gradient) -> None:
+        adjoint, error = _core.triangle_adjoint(self._order, *self.term.rows())
+        _core.add_dense(gradient.array, 1.0, adjoint)
+        gradient.error += error
+        gradient.record(1.0, float(np.linalg.norm(adjoint)), 1)
+
+    def saved(self) -> tuple[NDArray[np.int32], Floats]:
+        return self.term.rows()
+
+    def restore(self, saved: tuple[NDArray[np.int32], Floats], ratio: float) -> None:
+        self.replace(saved[0], ratio * saved[1])

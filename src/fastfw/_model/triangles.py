@@ -9,8 +9,8 @@ from numpy.random import Generator
 from fastfw import _core
 from fastfw._arrays import Floats, draw_seed
 from fastfw._model.gradient import Gradient
-from fastfw._model.interfaces import Sample, Sampling
-from fastfw._model.triangle_working_set import TriangleWorkingSet
+from fastfw._model.interfaces import Sample, Sampling, Violation
+from fastfw._model.triangle_working_set import TriangleWorkingSet, triangle_violation
 
 # Longer edges run faster, but neighbouring triples are violated together, so a batch of few tiles
 # is noisy. Below an edge of 4 a tile fills no vector, and single triples are as fast.
@@ -28,6 +28,8 @@ class Draw(NamedTuple):
 
 class Triangles:
     """X_ij + X_jk - X_ik - X_jj <= 0 for each middle j and each pair of other nodes i < k."""
+
+    endless = False
 
     def __init__(self, order: int) -> None:
         self.order = order
@@ -59,8 +61,8 @@ class Triangles:
             terms = 3 * draw.number + draw.edge**2
         gradient.record(weight, 2 * total, terms)  # no row of |A_t| sums to more than 2
 
-    def working_set(self) -> TriangleWorkingSet:
-        return TriangleWorkingSet(self.order)
+    def violation(self, x: Floats) -> Violation:
+        return triangle_violation(x)
 
-    def infeasibility(self, x: Floats) -> float:
-        return _core.triangle_violations(x)[0]
+    def multipliers(self, order: int) -> TriangleWorkingSet:
+        return TriangleWorkingSet(self.order, order)

@@ -12,7 +12,8 @@ from fastfw._cut.auto.lane import Lane
 from fastfw._cut.ceiling import Ceiling
 from fastfw._cut.certificate import Certificate
 from fastfw._cut.instance import Instance
-from fastfw._methods.rounds import Round, Rounds
+from fastfw._methods.capped_rounds import CappedRounds
+from fastfw._methods.rounds import Round
 from fastfw._model.factored import Effort
 from fastfw._model.triangle_working_set import MAX_ROWS
 from fastfw._model.triangles import Triangles
@@ -52,7 +53,7 @@ class RoundsLane(Lane):
         self._instance, self._ceiling, self._tol, self._rng = instance, ceiling, tol, rng
         self._earlier, self._flow = earlier, flow
         self._adopted_gap = math.inf
-        self._rounds: Rounds | None = None
+        self._rounds: CappedRounds | None = None
         self._best = Certificate()
         self._repaired_at = 0.0
 
@@ -85,10 +86,10 @@ class RoundsLane(Lane):
         rows = Certificate(*self._rows.term.rows())
         return RoundsMemory(self._rounds.factor, self._rounds.sigma, rows, self._ceiling.value)
 
-    def _start(self) -> Rounds:
+    def _start(self) -> CappedRounds:
         instance, earlier, upper = self._instance, self._earlier, self._ceiling.value
         domain = instance.domain
-        self._rows = Triangles(instance.order).working_set()
+        self._rows = Triangles(instance.order).multipliers(instance.order)
         if earlier is None:
             lowest = domain.lowest(instance.objective.cost, self._rng, count=_FIRST_RANK)
             factor = lowest.directions.T
@@ -96,8 +97,10 @@ class RoundsLane(Lane):
         else:
             ratio = upper / earlier.ceiling
             factor, sigma = earlier.factor, ratio * earlier.sigma
-            self._rows.replace(earlier.rows.triples, ratio * earlier.rows.multipliers)
-        self._rounds = Rounds(instance.objective, domain, [self._rows], factor, sigma, self._rng)
+            self._rows.restore((earlier.rows.triples, earlier.rows.multipliers), ratio)
+        self._rounds = CappedRounds(
+            instance.objective.term, domain, [self._rows], factor, sigma, self._rng
+        )
         return self._rounds
 
     @property
@@ -105,7 +108,7 @@ class RoundsLane(Lane):
         """The eigenvalue to be proven, over the number of nodes."""
         return self._ceiling.value / self._instance.domain.trace / self._instance.order
 
-    def _adopt_flow(self, rounds: Rounds) -> None:
+    def _adopt_flow(self, rounds: CappedRounds) -> None:
         """Carry on from a flow that came close but cannot finish: long paths are slow to build."""
         flow, upper = self._flow, self._ceiling.value
         gap = 1 - flow.estimate / upper
@@ -117,7 +120,7 @@ class RoundsLane(Lane):
             rounds.sigma = _SIGMA_AFTER_FLOW * self._sigma_unit
             rounds.gap = self._adopted_gap = gap
 
-    def _keep_if_best(self, rounds: Rounds, state: Round) -> None:
+    def _keep_if_best(self, rounds: CappedRounds, state: Round) -> None:
         estimate, direction = state.estimate, state.directions[0]
         if estimate > max(self.estimate, (1 - self._tol) * self._ceiling.value):
             # A short Lanczos run flatters, and a proof costs far more than a longer one.

@@ -1,0 +1,51 @@
+"""`fastfw solve`."""
+
+from __future__ import annotations
+
+import argparse
+import warnings
+from functools import partial
+from typing import Any
+
+from fastfw import Result, Status, read_sdpa, solve
+from fastfw._cli.output import abridged, print_json, print_table, rounded, status_row
+from fastfw._cli.solving import add_solver_flags, run_solver
+from fastfw._io.fields import counted
+from fastfw._solve.sdpa import SdpaProblem, TraceBoundWarning
+
+
+def add_command(commands: Any) -> None:
+    """Add this command to the parser's subcommands."""
+    summary = "solve a semidefinite program in SDPA's sparse format"
+    parser = commands.add_parser("solve", help=summary, description=summary, allow_abbrev=False)
+    parser.set_defaults(run=_run)
+    parser.add_argument("file", metavar="FILE", help="a .dat-s file, or - for standard input")
+    parser.add_argument(
+        "--trace-bound",
+        type=float,
+        metavar="T",
+        help="a number above the trace of a solution; needed unless the equalities fix the trace",
+    )
+    add_solver_flags(parser)
+
+
+def _run(parsed: argparse.Namespace) -> None:
+    problem = read_sdpa(parsed.file, trace_bound=parsed.trace_bound)
+    report = partial(_print_json if parsed.json else _print_summary, problem)
+    with warnings.catch_warnings(action="ignore", category=TraceBoundWarning):  # it is a note too
+        run_solver(partial(solve, problem), parsed, report)
+
+
+def _print_json(problem: SdpaProblem, result: Result) -> None:
+    print_json(result, blocks=problem.blocks, notes=result.notes)
+
+
+def _print_summary(problem: SdpaProblem, result: Result) -> None:
+    sizes = abridged([str(size) if size > 0 else f"{-size} (diagonal)" for size in problem.blocks])
+    rows = [("problem", f"{counted(len(problem.blocks), 'block')} of size {sizes}")]
+    if result.status is not Status.INFEASIBLE:
+        rows += [
+            ("objective", f"{result.objective:.7g}, with infeasibility {result.infeasibility:.2g}"),
+            ("bound", f"{rounded(result.upper_bound, 7, up=True)}, proven: no solution is higher"),
+        ]
+    print_table([*rows, status_row(result), *(("", note) for note in result.notes)])

@@ -1,0 +1,1 @@
+"""k-means, by the semidefinite relaxation of Peng and Wei."""

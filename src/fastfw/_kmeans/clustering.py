@@ -1,0 +1,40 @@
+"""A clustering, measured on the points as they were given."""
+
+from __future__ import annotations
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fastfw._arrays import EPSILON, Floats
+from fastfw._points import FactoredPoint
+
+
+class Clustering:
+    """Exactly k clusters: while there are fewer, a point leaves the largest to be on its own."""
+
+    def __init__(self, points: Floats, labels: NDArray[np.integer], k: int) -> None:
+        labels = labels.astype(np.intp)
+        for empty in np.setdiff1d(np.arange(k), labels):
+            labels[np.flatnonzero(labels == np.bincount(labels).argmax())[-1]] = empty
+        first = np.unique(labels, return_index=True)[1]
+        self.labels: NDArray[np.intp] = first.argsort().argsort()[labels]
+        self._sizes = np.bincount(self.labels)
+        # Measured from a point of its own cluster, a far offset costs a point no digits.
+        anchors = points[np.sort(first)]
+        offsets = points - anchors[self.labels]
+        means = np.zeros_like(anchors)
+        np.add.at(means, self.labels, offsets)
+        means /= self._sizes[:, np.newaxis]
+        self.centers: Floats = anchors + means
+        self.inertia = float(np.square(offsets - means[self.labels]).sum())
+        self._rounding = 4 * (points.size + 4) * EPSILON
+
+    @property
+    def upper_bound(self) -> float:
+        """On the SDP's optimum. Any centres overstate the inertia, so theirs may be rounded."""
+        return 2 * self.inertia * (1 + self._rounding)
+
+    def point(self) -> FactoredPoint:
+        """The SDP's X."""
+        members = self.labels[:, np.newaxis] == np.arange(len(self._sizes))
+        return FactoredPoint(members / np.sqrt(self._sizes))

@@ -1,0 +1,38 @@
+"""What `kmeans` returns."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fastfw._arrays import Floats
+from fastfw._result import Result
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class KMeansResult(Result):
+    """A clustering, and a proof of how good it is.
+
+    The objective and its bounds are the SDP's: twice the inertia.
+
+    Attributes:
+        labels: The cluster of each point, numbered from 0 in the order of their first points.
+        centers: The mean of each cluster.
+        inertia: The sum of the squared distances from the points to their centers.
+        inertia_bound: No clustering into k has a lower inertia.
+    """
+
+    labels: NDArray[np.intp]
+    centers: Floats
+    inertia: float
+    inertia_bound: float
+
+    def __repr__(self) -> str:
+        return (
+            f"KMeansResult(status='{self.status}', {len(self.centers)} clusters of "
+            f"{len(self.labels)} points, inertia={self.inertia:.6g}, "
+            f"inertia_bound={self.inertia_bound:.6g}, gap={self.gap:.2g}, "
+            f"iterations={self.iterations}, seconds={self.seconds:.3g})"
+        )

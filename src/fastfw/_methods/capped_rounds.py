@@ -1,0 +1,87 @@
+"""The rounds, paced by an upper bound on the optimum."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+
+from numpy.random import Generator
+
+from fastfw import _core
+from fastfw._arrays import Floats
+from fastfw._methods.rounds import EIGENVECTORS, Round, Rounds
+from fastfw._model.factored import AveragedMultipliers, FactoredDomain
+from fastfw._model.interfaces import Spectrum
+
+
+class CappedRounds(Rounds):
+    """For constraints <A, X> <= 0, where rounding supplies a ceiling close to the optimum.
+
+    Attributes:
+        gap: The least relative distance so far from an estimate to the ceiling.
+    """
+
+    def __init__(
+        self,
+        cost: _core.Term,
+        domain: FactoredDomain,
+        families: Sequence[AveragedMultipliers],
+        factor: Floats,
+        sigma: float,
+        rng: Generator,
+    ) -> None:
+        super().__init__(cost, domain, families, factor, sigma, rng)
+        self._averaged = families
+        self._unsolved, self._remaining = 0.0, math.inf
+        self._creeping = False  # then a round adds fewer rows, and solves for them more exactly
+        self._gaps: list[float] = []
+        self.gap = 1.0
+        self._average_gap = math.inf
+
+    def terms(self, averaged: bool = False) -> list[_core.Term]:
+        """The Lagrangian, with the latest multipliers or with their average."""
+        return [self._cost, *(s.average if averaged else s.term for s in self._averaged)]
+
+    def step(self, ceiling: float) -> Round:
+        """Run one round, given the best upper bound on the optimum."""
+        # Where many points are optimal, X can circle, violating again each row that was dropped.
+        circling = len(self._gaps) > 3 and self._gaps[-1] > 0.97 * self._gaps[-4]
+        factor, objective, lagrangian = self._improve(self._steps, self._creeping, circling)
+        latest = self._lowest(self.terms(), EIGENVECTORS, 40 + 2 * self._steps)
+        factor = self._frank_wolfe_step(factor, latest, lagrangian, abs(ceiling))
+        unsolved, remaining = lagrangian - latest.values[0], abs(ceiling - lagrangian)
+        self._balance(unsolved, remaining)
+
+        average = self._average(latest, ceiling) if unsolved > 2 * remaining else None
+        averaged = average is not None and average.values[0] > latest.values[0]
+        values, directions, _, _ = average if averaged and average else latest
+        self.gap = min(self.gap, (ceiling - values[0]) / abs(ceiling))
+        self._gaps.append(self.gap)
+        return Round(
+            factor, objective, lagrangian, float(values[0]), directions, self._effort, averaged
+        )
+
+    @property
+    def _steps(self) -> int:
+        """From 19 to 316: rough rounds are cheap progress at first, and only noise near the end."""
+        return round((20 if self._creeping else 12) * math.pow(min(max(self.gap, 1e-4), 0.2), -0.3))
+
+    def _balance(self, unsolved: float, remaining: float) -> None:
+        """A larger sigma closes what remains sooner, but leaves more of each round unsolved."""
+        self._creeping = remaining > 0.85 * self._remaining
+        low, high = (1.5, 5) if self._creeping else (1 / 3, 3)
+        if unsolved < low * remaining:
+            self.sigma *= 1.4
+        elif min(unsolved, self._unsolved) > high * remaining:  # one bad round may be chance
+            self.sigma /= 1.6
+        self._unsolved, self._remaining = unsolved, remaining
+
+    def _average(self, latest: Spectrum, ceiling: float) -> Spectrum:
+        """Each round spoils other eigenvalues, and the lowest is concave, so averaging helps."""
+        gap = max(ceiling - float(latest.values[0]), 1e-12 * abs(ceiling))
+        weight = 1 / (1 + gap / self._average_gap)
+        for rows in self._averaged:
+            rows.blend_average(max(weight, 0.05))
+        average = latest if weight == 1 else self._lowest(self.terms(True), 2, 40 + 2 * self._steps)
+        self._average_gap = max(ceiling - float(average.values[0]), 1e-12 * abs(ceiling))
+        return average

@@ -1,0 +1,113 @@
+"""Constraints lower <= a . x <= upper, one for each row of a matrix."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+import numpy as np
+from numpy.random import Generator
+from scipy import sparse
+
+from fastfw import _core
+from fastfw._arrays import Floats, Positions, compressed_rows
+from fastfw._model.factored import Effort
+from fastfw._model.gradient import Gradient
+from fastfw._model.interfaces import Sample, Sampling, Violation, sample_positions
+from fastfw._model.linear_map import LinearMap
+from fastfw._model.sets import Interval
+
+
+class Rows:
+    """Each row is penalized as if it had unit norm, so that its units do not matter.
+
+    The data stay as they were given, since dividing them would round them.
+    """
+
+    endless = False
+
+    def __init__(self, matrix: Any, target: Interval) -> None:
+        self.map, self.target = LinearMap(matrix), target
+        self.count = self.map.rows
+        self.norms = np.where(self.map.norms > 0, self.map.norms, 1.0)
+        self.curvature = max(1.0, self.map.rows / self.map.columns) ** 2
+
+    def sample(self, size: int, rng: Generator, sampling: Sampling) -> Sample:
+        return sample_positions(self.count, size, rng)
+
+    def add_penalty_gradient(
+        self, gradient: Gradient, weight: float, x: Floats, draw: Positions | None
+    ) -> None:
+        target, norms = self.target, self.norms
+        if draw is not None:
+            target, norms = target[draw], norms[draw]
+        image = self.map.image(x, draw)
+        y = (image - target.project(image)) / norms**2
+        self.map.add_adjoint(gradient, weight, y, target.support(y), draw)
+
+    def violation(self, x: Floats) -> Violation:
+        image = self.map.image(x)
+        slack = np.minimum(image - self.target.lower, self.target.upper - image) / self.norms
+        room = max(0.0, float(slack.min()) / 2 - self.map.image_error(x))
+        return self.violation_at(image)._replace(room=room)
+
+    def violation_at(self, image: Floats) -> Violation:
+        excess = image - self.target.project(image)
+        scaled = np.abs(excess) / self.norms
+        largest = float((np.abs(image) / self.norms).max())
+        return Violation(
+            float(np.linalg.norm(excess)), float(scaled @ scaled), float(scaled.max()), largest
+        )
+
+    def multipliers(self, order: int) -> RowMultipliers:
+        return RowMultipliers(self, order)
+
+
+class RowMultipliers:
+    """A multiplier for each row on a symmetric matrix, as if the row had unit norm."""
+
+    def __init__(self, rows: Rows, order: int) -> None:
+        self._rows = rows
+        side = math.isqrt(rows.map.columns)
+        entries = sparse.coo_array(rows.map.matrix)
+        i, k = np.divmod(entries.col, side)
+        upper = np.minimum(i, k) * side + np.maximum(i, k)
+        folded = sparse.csr_array(
+            (entries.data / rows.norms[entries.row], (entries.row, upper)), entries.shape
+        )
+        self._target = Interval(rows.target.lower / rows.norms, rows.target.upper / rows.norms)
+        self.term = _core.RowPenalty(
+            order, side, *compressed_rows(folded), self._target.lower, self._target.upper
+        )
+        self._y = self._values = np.zeros(rows.count)
+        self.support = 0.0
+
+    def __len__(self) -> int:
+        return self._rows.count
+
+    def grow(self, factor: Floats, sparingly: bool, rng: Generator) -> Effort:
+        return Effort(0, 0)
+
+    def update(self, factor: Floats, sigma: float, keep_idle: bool) -> float:
+        values = self._values = self.term.values(factor)
+        above = np.maximum(self._y + sigma * (values - self._target.upper), 0)
+        self._set(above + np.minimum(self._y + sigma * (values - self._target.lower), 0))
+        return float(self._y @ (values - self._target.ends(self._y)))
+
+    def violation(self, factor: Floats) -> Violation:
+        return self._rows.violation_at(self._values * self._rows.norms)
+
+    def add_to(self, gradient: Gradient) -> None:
+        y = self._y / self._rows.norms
+        self._rows.map.add_adjoint(gradient, 1.0, y, self._rows.target.support(y))
+
+    def saved(self) -> Floats:
+        return self._y
+
+    def restore(self, saved: Floats, ratio: float) -> None:
+        if len(saved) == len(self):
+            self._set(np.where(np.isfinite(self._target.ends(saved)), ratio * saved, 0.0))
+
+    def _set(self, y: Floats) -> None:
+        self._y, self.support = y, self._target.support(y)
+        self.term.set_multipliers(y)

@@ -1,0 +1,1 @@
+"""Any problem in the paper's template."""

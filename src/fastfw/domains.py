@@ -1,0 +1,115 @@
+"""The compact convex sets that x may range over. A domain also sets the shape of x."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from numpy.random import Generator
+
+from fastfw._arrays import Floats
+from fastfw._checks import check_callable, check_integer, check_ordered, checked_array, checked_size
+from fastfw._model import interfaces, nuclear_ball, simple_domains, spectrahedron
+from fastfw._space import Shape, Space, checked_shape, read_only
+
+__all__ = ["Box", "L1Ball", "L2Ball", "NuclearBall", "Oracle", "Simplex", "Spectrahedron"]
+
+
+class _Domain(ABC):
+    shape: Shape
+
+    @abstractmethod
+    def _build(self, space: Space, rng: Generator) -> interfaces.Domain: ...
+
+
+class Spectrahedron(_Domain):
+    """The symmetric semidefinite matrices of an order, whose trace is `trace` or `at_most` that."""
+
+    _leeway = 0.0
+
+    def __init__(self, order: int, trace: float = 1.0, *, at_most: bool = False) -> None:
+        check_integer("order", order, 1)
+        self.shape = (int(order), int(order))
+        self.trace, self.at_most = checked_size("trace", trace), bool(at_most)
+
+    def _build(self, space: Space, rng: Generator) -> spectrahedron.Spectrahedron:
+        mass, trace = np.ones(self.shape[0]), self.trace / space.length
+        return spectrahedron.Spectrahedron(mass, trace, at_most=self.at_most, leeway=self._leeway)
+
+
+class Simplex(_Domain):
+    """The arrays of non-negative numbers that add up to `total`."""
+
+    def __init__(self, shape: int | Shape, total: float = 1.0) -> None:
+        self.shape, self.total = checked_shape(shape), checked_size("total", total)
+
+    def _build(self, space: Space, rng: Generator) -> interfaces.Domain:
+        return simple_domains.Simplex(self.shape, self.total)
+
+
+class _Ball(_Domain):
+    def __init__(self, shape: int | Shape, radius: float = 1.0) -> None:
+        self.shape, self.radius = checked_shape(shape), checked_size("radius", radius)
+
+
+class L1Ball(_Ball):
+    """The arrays whose absolute values add up to at most `radius`."""
+
+    def _build(self, space: Space, rng: Generator) -> interfaces.Domain:
+        return simple_domains.L1Ball(self.shape, self.radius)
+
+
+class L2Ball(_Ball):
+    """The arrays whose Euclidean norm is at most `radius`."""
+
+    def _build(self, space: Space, rng: Generator) -> interfaces.Domain:
+        return simple_domains.L2Ball(self.shape, self.radius)
+
+
+class NuclearBall(_Ball):
+    """The matrices whose singular values add up to at most `radius`."""
+
+    def __init__(self, shape: Shape, radius: float = 1.0) -> None:
+        super().__init__(shape, radius)
+        if len(self.shape) != 2:
+            raise ValueError(f"a NuclearBall's shape must be (rows, columns), not {shape!r}")
+
+    def _build(self, space: Space, rng: Generator) -> interfaces.Domain:
+        return nuclear_ball.NuclearBall(self.shape, self.radius)
+
+
+class Box(_Domain):
+    """lower <= x <= upper, with finite ends. If both are single numbers, give the `shape`."""
+
+    def __init__(self, lower: Any, upper: Any, shape: int | Shape | None = None) -> None:
+        ends = checked_array("the Box's lower", lower), checked_array("the Box's upper", upper)
+        check_ordered("Box", *ends)
+        common = np.broadcast(*ends).shape
+        if shape is None and not common:
+            raise ValueError("a Box whose ends are single numbers needs a shape")
+        self.shape = checked_shape(common if shape is None else shape)
+        if common:
+            Space(self.shape).check_shape("each end of the Box", common)
+        self.lower, self.upper = (np.broadcast_to(end, self.shape) for end in ends)
+
+    def _build(self, space: Space, rng: Generator) -> interfaces.Domain:
+        return simple_domains.Box(self.lower, self.upper)
+
+
+class Oracle(_Domain):
+    """Your own set: `lmo(gradient)` returns a point of it that minimizes <gradient, x>.
+
+    Nothing can check that it does, so a problem on this domain gets no proven lower bound.
+    """
+
+    def __init__(self, shape: int | Shape, lmo: Callable[[Floats], Any]) -> None:
+        check_callable("lmo", lmo)
+        self.shape, self.lmo = checked_shape(shape), lmo
+
+    def _build(self, space: Space, rng: Generator) -> interfaces.Domain:
+        def oracle(gradient: Floats) -> Floats:
+            return space.received("the point that lmo returned", self.lmo(read_only(gradient)))
+
+        return simple_domains.OracleDomain(self.shape, oracle, rng)

@@ -1,0 +1,136 @@
+"""The smooth convex functions that a problem may minimize."""
+
+from __future__ import annotations
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from numpy.random import Generator
+
+from fastfw._arrays import Floats, Positions
+from fastfw._checks import check_callable, check_integer, checked_array
+from fastfw._model import interfaces, objectives
+from fastfw._model.oracle_objective import OracleObjective
+from fastfw._space import GivenRows, Space, read_only
+
+__all__ = ["Expectation", "FiniteSum", "LeastSquares", "Linear"]
+
+
+class _Objective(ABC):
+    def _check(self, space: Space) -> None:  # noqa: B027
+        """Raise ValueError unless the data fit x."""
+
+    @abstractmethod
+    def _build(self, space: Space, rng: Generator) -> interfaces.Objective: ...
+
+
+class Linear(_Objective):
+    """<cost, x>, for a dense or sparse cost of the shape of x.
+
+    If `sampled`, the stochastic methods see only a batch of its entries at each step.
+    """
+
+    def __init__(self, cost: Any, *, sampled: bool = False) -> None:
+        self.cost, self.sampled = checked_array("cost", cost), bool(sampled)
+
+    def _check(self, space: Space) -> None:
+        space.check_shape("cost", self.cost.shape)
+
+    def _build(self, space: Space, rng: Generator, factor: float = 1.0) -> objectives.Linear:
+        cost = space.tangent(factor * self.cost)
+        return objectives.Linear(cost, sampled=self.sampled, symmetric=space.symmetric)
+
+
+class LeastSquares(_Objective):
+    """|matrix x - target|^2 / 2. The matrix is given as for `Rows`, and its rows are sampled."""
+
+    def __init__(self, matrix: Any, target: Any) -> None:
+        self._rows = GivenRows("the matrix of LeastSquares", matrix)
+        self._target = np.atleast_1d(checked_array("target", target))
+
+    def _check(self, space: Space) -> None:
+        if self._target.shape != (rows := self._rows.count(space),):
+            shape = self._target.shape
+            raise ValueError(f"target has the shape {shape}, but the matrix has {rows} rows")
+
+    def _build(self, space: Space, rng: Generator) -> interfaces.Objective:
+        return objectives.LeastSquares(self._rows.on(space), self._target)
+
+
+class _Functions(_Objective):
+    def __init__(
+        self, gradient: Callable[[Floats, Any], Any], value: Callable[[Floats, Any], Any] | None
+    ) -> None:
+        check_callable("gradient", gradient)
+        if value is not None:
+            check_callable("value", value)
+        self._gradient, self._value = gradient, value
+
+    def _checked(
+        self, space: Space
+    ) -> tuple[Callable[[Floats, Any], Floats], Callable[[Floats, Any], float]]:
+        def gradient(x: Floats, batch: Any) -> Floats:
+            return space.received("what gradient returned", self._gradient(read_only(x), batch))
+
+        def value(x: Floats, batch: Any) -> float:
+            if self._value is None:
+                return math.nan
+            number = checked_array("what value returned", self._value(read_only(x), batch))
+            if number.size != 1:
+                raise ValueError(f"value must return one number, not the shape {number.shape}")
+            return number.item()
+
+        return gradient, value
+
+
+class FiniteSum(_Functions):
+    """The mean of `count` convex functions of your own. It gets no proven bound.
+
+    `gradient(x, indices)` and `value(x, indices)` return the mean over the terms with those
+    indices, which may repeat. Without `value`, a result's objective is NaN.
+    """
+
+    def __init__(
+        self,
+        count: int,
+        gradient: Callable[[Floats, Positions], Any],
+        value: Callable[[Floats, Positions], Any] | None = None,
+    ) -> None:
+        check_integer("count", count, 1)
+        super().__init__(gradient, value)
+        self._count = int(count)
+
+    def _build(self, space: Space, rng: Generator) -> interfaces.Objective:
+        def draw(size: int, rng: Generator) -> Positions:
+            return rng.integers(self._count, size=size)
+
+        every = np.arange(self._count)
+        every.flags.writeable = False
+        return OracleObjective(self._count, False, draw, *self._checked(space), every)
+
+
+class Expectation(_Functions):
+    """The expectation of a random convex function of your own. It gets no proven bound.
+
+    `sample(size, rng)` draws a batch of that size, in any form. `gradient(x, batch)` and
+    `value(x, batch)` return the mean over a batch. A result's objective is the value on one batch
+    of 1,000, or NaN without `value`.
+    """
+
+    def __init__(
+        self,
+        sample: Callable[[int, Generator], Any],
+        gradient: Callable[[Floats, Any], Any],
+        value: Callable[[Floats, Any], Any] | None = None,
+    ) -> None:
+        check_callable("sample", sample)
+        super().__init__(gradient, value)
+        self._sample = sample
+
+    def _build(self, space: Space, rng: Generator) -> interfaces.Objective:
+        count = interfaces.STREAM_EPOCH
+        probe = None if self._value is None else self._sample(count, rng)
+        return OracleObjective(count, True, self._sample, *self._checked(space), probe)

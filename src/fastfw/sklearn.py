@@ -1,0 +1,90 @@
+"""k-means as a scikit-learn estimator. It needs the `sklearn` extra."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from scipy.spatial.distance import cdist
+
+from fastfw._checks import check_integer
+from fastfw._kmeans.solve import kmeans
+
+try:
+    from sklearn import base, utils
+    from sklearn.utils.validation import check_is_fitted, validate_data
+except ImportError as error:
+    raise ImportError(
+        "fastfw.sklearn needs scikit-learn 1.6 or later: install it, or fastfw's extra 'sklearn'"
+    ) from error
+
+__all__ = ["SDPKMeans"]
+
+
+class SDPKMeans(
+    base.ClassNamePrefixFeaturesOutMixin,  # type: ignore[misc]
+    base.TransformerMixin,  # type: ignore[misc]
+    base.ClusterMixin,  # type: ignore[misc]
+    base.BaseEstimator,  # type: ignore[misc]
+):
+    """k-means with a proven bound on the inertia. The parameters are those of `fastfw.kmeans`.
+
+    Attributes:
+        labels_: The cluster of each point.
+        cluster_centers_: The mean of each cluster.
+        inertia_: The sum of the squared distances from the points to their centers.
+        inertia_bound_: No clustering has a lower inertia.
+        status_: Why the run ended.
+        n_iter_: The steps that it took.
+    """
+
+    def __init__(
+        self,
+        n_clusters: int = 8,
+        *,
+        tol: float = 1e-3,
+        time_limit: float | None = None,
+        threads: int | None = None,
+        random_state: Any = 0,
+    ) -> None:
+        self.n_clusters = n_clusters
+        self.tol = tol
+        self.time_limit = time_limit
+        self.threads = threads
+        self.random_state = random_state
+
+    def fit(self, X: Any, y: Any = None) -> SDPKMeans:
+        """Cluster the rows of X."""
+        points = validate_data(self, X, dtype=np.float64)
+        check_integer("n_clusters", self.n_clusters, 1)
+        if self.n_clusters > len(points):
+            raise ValueError(f"n_samples={len(points)} is less than n_clusters={self.n_clusters}")
+        result = kmeans(
+            points,
+            self.n_clusters,
+            tol=self.tol,
+            time_limit=self.time_limit,
+            threads=self.threads,
+            seed=int(utils.check_random_state(self.random_state).randint(2**31 - 1)),
+        )
+        self.labels_, self.cluster_centers_ = result.labels, result.centers
+        self.inertia_, self.inertia_bound_ = result.inertia, result.inertia_bound
+        self.status_, self.n_iter_ = result.status, result.iterations
+        self._n_features_out = self.n_clusters
+        return self
+
+    def transform(self, X: Any) -> Any:
+        """The distance from each row to each center."""
+        return self._distances(X)
+
+    def predict(self, X: Any) -> Any:
+        """The nearest center of each row."""
+        return self._distances(X).argmin(axis=1)
+
+    def score(self, X: Any, y: Any = None) -> float:
+        """Minus the inertia of the rows about their nearest centers."""
+        return -float(np.square(self._distances(X).min(axis=1)).sum())
+
+    def _distances(self, X: Any) -> Any:
+        check_is_fitted(self)
+        return cdist(validate_data(self, X, dtype=np.float64, reset=False), self.cluster_centers_)
