@@ -173,11 +173,18 @@ class Walker {
     return product;
   }
 
+  // Where the preconditioner saw no curvature, a full step would be far longer than the sphere is
+  // wide. The value levels off out there, and backtracking would not find the way home.
+  double blind_length() {
+    const double ratio = dot(space_.point, space_.point) / dot(space_.direction, space_.direction);
+    return ratio > 0 ? std::min(1.0, std::sqrt(ratio)) : 1e-19;  // else the square overflowed
+  }
+
   // Backtracks until the value falls enough. Near the end that fall is lost in rounding, and
   // then the slope decides, as in Hager and Zhang's approximate Wolfe conditions.
   bool search(double slope) {
     const double noise = 8 * std::numeric_limits<T>::epsilon() * std::abs(value_);
-    double length = 1;
+    double length = stored_ > 0 ? 1 : blind_length();
     for (int trial = 0; trial < kMaxTrials; ++trial) {
       const double value = evaluate_at(length);
       const double rise = value - value_;

@@ -44,7 +44,8 @@ class EntryBounds:
         sums = _core.add_entry_penalty(None, x, *self._ends, 0.0, None, self._symmetric)
         if sums.worst > 0:
             return _violation(sums)
-        room = min(float((x - self._ends[0]).min()), float((self._ends[1] - x).min())) / 2
+        flat, (lower, upper) = x.ravel(), self._ends
+        room = min(float((flat - lower).min()), float((upper - flat).min())) / 2
         return _violation(sums)._replace(room=room)
 
     def multipliers(self, order: int) -> EntryMultipliers:
