@@ -21,14 +21,26 @@ ROOT = Path(__file__).resolve().parents[1]
 SHARED = Path(os.environ.get("FASTFW_SHARED", ROOT.parent / "shared"))
 sys.path.append(str(ROOT / "tests"))  # for the generated families and the SCS model
 
+PAPER_GRAPHS = (
+    "mammalia-primate-association-13.edges",
+    "insecta-ant-colony1-day37.edges",
+    "insecta-ant-colony4-day10.edges",
+)
+MNIST_OPTIMUM = 77.191
+
 T = TypeVar("T")
+
+
+def shared() -> Path:
+    """The folder of the public data."""
+    if not (SHARED / "data").is_dir():
+        sys.exit(f"This benchmark needs {SHARED}/data; set FASTFW_SHARED to the folder above it.")
+    return SHARED
 
 
 def known_cuts() -> dict[str, dict[str, str]]:
     """The public graphs by file name, with their best known cuts."""
-    table = SHARED / "data/cuts.tsv"
-    if not table.exists():
-        sys.exit(f"This benchmark needs {table}; set FASTFW_SHARED to the folder that holds data/.")
+    table = shared() / "data/cuts.tsv"
     lines = (line for line in table.read_text().splitlines() if not line.startswith("#"))
     return {row["file"]: row for row in csv.DictReader(lines, delimiter="\t")}
 

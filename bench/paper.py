@@ -8,11 +8,6 @@ import fastfw
 import harness
 from harness import header, row, verdict
 
-GRAPHS = (
-    "mammalia-primate-association-13.edges",
-    "insecta-ant-colony1-day37.edges",
-    "insecta-ant-colony4-day10.edges",
-)
 TARGETS = {"h-1sfw": (0.002, 0.2), "h-spider-fw": (0.01, 0.3)}  # error and infeasibility
 
 
@@ -25,7 +20,7 @@ def few_steps(nodes: int) -> tuple[float, float]:
 def main() -> None:
     known = harness.known_cuts()
     header("graph", "method", "objective error", "infeasibility", "proven gap", "time", "targets")
-    for name in GRAPHS:
+    for name in harness.PAPER_GRAPHS:
         for method, (most_error, most_infeasibility) in TARGETS.items():
             graph = harness.public_graph(name)
             cut = fastfw.sparsest_cut(graph, method=method, tol=0, max_epochs=1000)

@@ -1,5 +1,6 @@
 """Problems with known answers. The benchmarks use them too."""
 
+import csv
 from typing import NamedTuple
 
 import numpy as np
@@ -35,6 +36,32 @@ def synthetic(count, seed, *, heavy=False, sampled=True, d=20):
         constraints.Rows(rows, sets.Point(np.tensordot(rows, x))),
     )
     return Known(problem, float(np.vdot(cost, x)), x)
+
+
+def slopes(result, optimum):
+    """Of the error and the infeasibility against the steps, in logarithms, from step 20 on.
+
+    The error changes sign, so each is replaced by the largest from then on, as a guarantee is.
+    """
+    history = [now for now in result.history if now.iterations >= 20]
+    figures = np.array([(abs(now.objective - optimum), now.infeasibility) for now in history])
+    ceilings = np.maximum.accumulate(figures[::-1])[::-1]
+    return np.polyfit(np.log([now.iterations for now in history]), np.log(ceilings), 1)[0]
+
+
+def sdplib(shared):
+    """SDPLIB's problems by file name, with their published optima and traces."""
+    lines = (shared / "data/sdplib.tsv").read_text().splitlines()
+    rows = csv.DictReader((line for line in lines if not line.startswith("#")), delimiter="\t")
+    return {row["file"]: row for row in rows}
+
+
+def mnist(shared):
+    return np.loadtxt(shared / "data/mnist-features.csv", delimiter=",", skiprows=1)
+
+
+def last_digit(published):
+    return 10.0 ** -len(published.partition(".")[2])
 
 
 def draw_observations(size, rng):

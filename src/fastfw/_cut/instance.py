@@ -24,6 +24,7 @@ from fastfw._model.triangles import Triangles
 
 FORMULATIONS = ("folded", "paper")
 
+_SOFTNESS = 7.5
 _KEPT_BITS = 32
 # No weight moves by more than 2^-32 of itself in rounding, so the optimum moves by less than this.
 ROUNDING_EFFECT = 2.0**-29
@@ -76,12 +77,12 @@ class Instance:
         """
         triangles = Triangles(self.order)
         if formulation == "folded":
-            return Model(self.objective, self.domain, (triangles,), magnitude, self.unit)
+            return Model(self.objective, self.domain, (triangles,), magnitude, self.unit, _SOFTNESS)
         spread = self.total_mass * np.diag(self.mass) - np.outer(self.mass, self.mass)
         target = np.array([self.total_mass**2 / 2])
         equality = Block(spread.reshape(1, -1), Interval(target, target), scaled=False)
         domain = Spectrahedron(self.mass, self.total_mass, at_most=True)
-        return Model(self.objective, domain, (triangles, equality), magnitude, self.unit)
+        return Model(self.objective, domain, (triangles, equality), magnitude, self.unit, _SOFTNESS)
 
 
 def _shortened(values: Floats) -> Floats:

@@ -35,7 +35,7 @@ class HCGM(Homotopy):
             raise ValueError(f"hcgm needs exact gradients, which a sampler lacks; {_ADVICE}")
 
     def _steps(self, problem: Model, x: Floats, rng: Generator, done: int) -> Iterator[Step]:
-        beta0 = self._beta0(problem, 0.75)
+        beta0 = self._beta0(problem, 0.1 * problem.softness)
         proof_rng = rng.spawn(1)[0]
         gradient, atom = Gradient(np.zeros_like(x)), None
         for k in count(done + 1):
@@ -73,7 +73,7 @@ class SHCGM(Homotopy):
             raise ValueError(f"shcgm evaluates all constraints, and a Stream has no end; {_ADVICE}")
 
     def _steps(self, problem: Model, x: Floats, rng: Generator, done: int) -> Iterator[Step]:
-        beta0 = self._beta0(problem, 0.75)
+        beta0 = self._beta0(problem, 0.2 * problem.softness)  # its steps are longer
         terms = batch_size(self.batch, problem.objective.count)
         proof_rng = rng.spawn(1)[0]
         average, estimate, atom = Gradient(np.zeros_like(x)), Gradient(np.zeros_like(x)), None

@@ -86,10 +86,10 @@ class FreeRounds(Rounds):
     def _ridge(self) -> float:
         """Twice the gradient's mean eigenvalue above X's own, by one random probe."""
         terms, factor = self.terms(), self.factor
-        signs = self._rng.choice([-1.0, 1.0], (len(factor), 1))
+        anywhere = self._rng.standard_normal((len(factor), 1))
         own = factor @ self._rng.choice([-1.0, 1.0], (factor.shape[1], 1))
         values = []
-        for probe in (signs, own):
+        for probe in (anywhere, own):
             u = self._domain.normalized(probe).ravel()
             values.append(sum(float(u @ term.multiply(u)) for term in terms))
         return 2 * abs(values[0] - values[1]) / self._domain.trace

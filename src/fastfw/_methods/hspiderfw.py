@@ -43,7 +43,7 @@ class HSpiderFW(Homotopy):
         check_sampling(self.sampling)
 
     def _steps(self, problem: Model, x: Floats, rng: Generator, done: int) -> Iterator[Step]:
-        beta0 = self._beta0(problem, 0.75)
+        beta0 = self._beta0(problem, 0.1 * problem.softness)
         proof_rng = rng.spawn(1)[0]  # asking for a proof must not change the steps
         estimate, previous, atom = Gradient(np.zeros_like(x)), np.empty_like(x), None
         for length in (2**t for t in count(done.bit_length())):

@@ -38,6 +38,8 @@ class Model:
     Attributes:
         magnitude: Roughly how much the constraints can cost in the objective.
         unit: The user's objective is this many times `objective`.
+        softness: Multiplies the default beta0 of the methods whose smoothing falls as 1/sqrt(k).
+            Applications measure theirs.
     """
 
     objective: Objective
@@ -45,6 +47,7 @@ class Model:
     constraints: tuple[Constraints, ...]
     magnitude: float
     unit: float = 1.0
+    softness: float = 1.0
 
     @cached_property
     def count(self) -> int:

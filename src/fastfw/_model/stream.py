@@ -17,7 +17,7 @@ class Stream:
 
     count = STREAM_EPOCH
     endless = True
-    curvature = 0.0
+    curvature = 1 / STREAM_EPOCH  # few draws are violated, so a mean pulls feebly
 
     def __init__(self, draw: Callable[[int, Generator], Constraints], rng: Generator) -> None:
         self._draw = draw

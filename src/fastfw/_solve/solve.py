@@ -14,7 +14,7 @@ from fastfw._arrays import Floats, power_of_two
 from fastfw._driver import Driver
 from fastfw._interrupts import Interrupted
 from fastfw._memory import check_bytes
-from fastfw._methods import Homotopy, HSpiderFW, Method, named_method
+from fastfw._methods import H1SFW, Homotopy, HSpiderFW, Method, named_method
 from fastfw._model import spectrahedron
 from fastfw._model.factored import Factorable
 from fastfw._model.gradient import Gradient
@@ -35,6 +35,7 @@ from fastfw.objectives import Linear
 
 BYTES_PER_ENTRY = 56  # of x: about seven arrays of its size
 _FIRST_RANK = 16
+_STREAM_SOFTNESS = 5.0  # a stiffer penalty magnifies the noise that no full pass removes
 
 
 def solve(
@@ -56,7 +57,8 @@ def solve(
     Args:
         problem: A `Problem`, or what `read_sdpa` returns.
         method: "auto" takes the default method for a linear objective on a spectrahedron, with
-            bounds, triangles or rows in intervals, and H-SPIDER-FW for any other problem.
+            bounds, triangles or rows in intervals. It takes H-1SFW for a problem with a sampler,
+            and H-SPIDER-FW for any other.
         tol: Stop when the proven gap is this small, or else when the relative infeasibility and
             the distance from the objective to the proven bound both are.
         warm_start: An earlier result whose x has the same shape. The data may have changed.
@@ -90,7 +92,7 @@ def solve(
         problem._space.check_shape("the x of warm_start", warm_start.x.shape)
     with Driver(options) as driver:
         result = None if homotopy else _as_program(problem, warm_start, driver)
-        result = result or _as_template(problem, homotopy or HSpiderFW(), warm_start, driver)
+        result = result or _as_template(problem, homotopy, warm_start, driver)
     result = problem._reported(result)
     if result.status is Status.INTERRUPTED:
         raise Interrupted(result)
@@ -136,7 +138,7 @@ def _first_trace(
 
 
 def _as_template(
-    problem: Problem, method: Homotopy, earlier: Result | None, driver: Driver
+    problem: Problem, method: Homotopy | None, earlier: Result | None, driver: Driver
 ) -> Result:
     space, stated, rng = problem._space, problem.objective, driver.rng.spawn(1)[0]
     objective: Objective
@@ -146,7 +148,9 @@ def _as_template(
         objective = stated._build(space, rng)
     domain = problem.domain._build(space, rng)
     model = Model(objective, domain, _families(problem, space, rng), 1.0)
-    model = replace(model, magnitude=_magnitude(model, rng))
+    softness = _STREAM_SOFTNESS if any(family.endless for family in model.constraints) else 1.0
+    model = replace(model, magnitude=_magnitude(model, rng), softness=softness)
+    method = method or (H1SFW() if model.endless else HSpiderFW())
     x, done = domain.start(), 0
     if earlier is not None:
         x = domain.admit(space.received("the x of warm_start", earlier.x))
