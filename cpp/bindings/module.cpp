@@ -1,8 +1,30 @@
+#include <utility>
+
 #include "arrays.hpp"
 #include "fastfw/blas.hpp"
 #include "fastfw/isa.hpp"
 #include "fastfw/kernels.hpp"
 #include "fastfw/threads.hpp"
+#include "fastfw/watch.hpp"
+
+namespace {
+
+thread_local PyObject* python_alarm = nullptr;  // owned
+
+// Entering the interpreter also runs its signal handlers.
+bool ask_python() {
+  const pybind11::gil_scoped_acquire lock;
+  return pybind11::bool_(pybind11::handle(python_alarm)());
+}
+
+pybind11::object swap_alarm(pybind11::object alarm) {
+  fastfw::set_alarm(alarm.is_none() ? nullptr : ask_python);
+  PyObject* before = std::exchange(python_alarm, alarm.is_none() ? nullptr : alarm.release().ptr());
+  return before == nullptr ? pybind11::none()
+                           : pybind11::reinterpret_steal<pybind11::object>(before);
+}
+
+}  // namespace
 
 PYBIND11_MODULE(_core, module) {
   using namespace fastfw;
@@ -25,6 +47,9 @@ PYBIND11_MODULE(_core, module) {
         set_thread_count(count);
       },
       py::arg("count"));
+
+  py::register_exception<Cancelled>(module, "Cancelled");
+  module.def("swap_alarm", swap_alarm, py::arg("alarm"));
 
   bind_matrices(module);
   bind_constraints(module);

@@ -5,6 +5,7 @@
 #include <limits>
 
 #include "fastfw/blas.hpp"
+#include "fastfw/watch.hpp"
 
 namespace fastfw {
 
@@ -27,7 +28,9 @@ bool factor(Matrix work) {
   double one = 1;
   double minus_one = -1;
 
+  Watch watch;
   for (Index k = 0; k < d; k += block) {
+    watch.check();
     int depth = extent(k);
     int info = 0;
     routines.dpotrf(&upper, &depth, work[k] + k, &stride, &info);

@@ -8,6 +8,7 @@
 #include "fastfw/factor.hpp"
 #include "fastfw/kernels.hpp"
 #include "fastfw/team.hpp"
+#include "fastfw/watch.hpp"
 
 namespace fastfw {
 
@@ -50,10 +51,11 @@ class Walker {
     for (Index i = 0; i < space.point.rows; ++i) total_mass_ += sphere.mass[i];
   }
 
-  std::pair<double, Index> walk(Index steps) {
+  std::pair<double, Index> walk(Index steps, Watch& watch) {
     value_ = evaluate_at(0);
     accept();
     for (Index step = 0; step < steps; ++step) {
+      if (team_.sum(watch.expired() ? 1 : 0) > 0) break;  // all leave together
       const double slope = choose_direction();
       if (!(slope < 0) || !search(slope)) {
         if (stored_ == 0) break;
@@ -267,10 +269,12 @@ Descent descend(Terms terms, double sigma, double ridge, const Sphere& sphere, C
   set_compliance(terms, sigma, ridge, start, parts, space.compliance);
 
   Descent result{};
+  Watch watch;
   Team(parts).run([&](Team::Member member) {
-    const auto outcome = Walker<T>(terms, sigma, sphere, space, member).walk(steps);
+    const auto outcome = Walker<T>(terms, sigma, sphere, space, member).walk(steps, watch);
     if (member.share().part == 0) std::tie(result.value, result.evaluations) = outcome;
   });
+  watch.check();
   result.factor = space.point.unpadded();
   return result;
 }

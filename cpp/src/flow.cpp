@@ -9,6 +9,7 @@
 #include "fastfw/potential.hpp"
 #include "fastfw/rerouting.hpp"
 #include "fastfw/threads.hpp"
+#include "fastfw/watch.hpp"
 
 namespace fastfw {
 
@@ -122,8 +123,10 @@ Flow::Sums Flow::improve(std::span<const std::int32_t> sources, double sharpness
                 .slopes = slopes_.data()};
   const auto set_prices = kernels().set_prices;
   set_prices(loads_.data(), sharpness, prices);
+  Watch watch;
+  bool expired = false;  // set between barriers, so that all threads leave together
 #pragma omp parallel num_threads(threads)
-  for (Index first = 0; first < std::ssize(sources); first += threads) {
+  for (Index first = 0; first < std::ssize(sources) && !expired; first += threads) {
     const Index count = std::min(threads, std::ssize(sources) - first);
 #pragma omp for schedule(static)
     for (Index n = 0; n < count; ++n) propose(sources[first + n], prices, proposals[n]);
@@ -135,9 +138,11 @@ Flow::Sums Flow::improve(std::span<const std::int32_t> sources, double sharpness
         apply(source, proposals[n], step, prices.rate);
       }
       set_prices(loads_.data(), sharpness, prices);
+      expired = watch.expired();
     }
 #pragma omp barrier
   }
+  watch.check();
   Sums sums;
   for (const Proposal& proposal : proposals) {
     sums.routed += proposal.sums.routed;

@@ -8,6 +8,7 @@
 #include "fastfw/kernels.hpp"
 #include "fastfw/linear_algebra.hpp"
 #include "fastfw/random.hpp"
+#include "fastfw/watch.hpp"
 
 namespace fastfw {
 
@@ -155,7 +156,9 @@ Eigenpairs lowest_eigenpairs(Operator& matrix, const LanczosOptions& options) {
   Krylov krylov(matrix, options);
   const Index count = std::min(options.count, krylov.dimension());
   Index next_check = kFirstCheck + 2 * (count - 1);
+  Watch watch;
   for (Index products = 1;; ++products) {
+    watch.check();
     krylov.extend();
     const bool last = krylov.size() == krylov.dimension() ||
                       (products >= options.max_products && krylov.size() >= count);

@@ -11,6 +11,7 @@
 #include "fastfw/random.hpp"
 #include "fastfw/threads.hpp"
 #include "fastfw/triangles.hpp"
+#include "fastfw/watch.hpp"
 
 namespace fastfw {
 
@@ -120,6 +121,7 @@ double add_penalty(Matrix gradient, ConstMatrix x, double weight, const Tiling& 
   std::vector<std::pair<Tile, Turns::Tickets>> plan(std::min(count, kPlanSize));
   Vector by_middle(plan.size() * edge);
   double total = 0;
+  Watch watch;
 
   for (Index done = 0; done < count; done += kPlanSize) {
     const Index size = std::min(kPlanSize, count - done);
@@ -129,7 +131,9 @@ double add_penalty(Matrix gradient, ConstMatrix x, double weight, const Tiling& 
     }
     std::atomic<Index> next{0};  // in order, so that the earliest unfinished tile never waits
 #pragma omp parallel num_threads(threads)
-    for (Index n = next++; n < size; n = next++) {
+    while (!watch.expired()) {
+      const Index n = next++;  // once claimed, a tile is finished: others wait for its turn
+      if (n >= size) break;
       const auto& [tile, tickets] = plan[n];
       TileWork& work = scratch[thread_number()];
       tile_sums(x.data, d, tile, work);
@@ -142,6 +146,7 @@ double add_penalty(Matrix gradient, ConstMatrix x, double weight, const Tiling& 
       add_block(gradient, tile.j, tile.i, edge, weight / 2, work.sum_ji);
       turns.release(tickets);
     }
+    watch.check();
     for (Index n = 0; n < size; ++n) {
       const Index first = plan[n].first.j;
       for (Index j = first; j < std::min(first + edge, d); ++j) {
@@ -183,13 +188,15 @@ Violations triangle_violations(ConstMatrix x) {
   const auto scratch = std::make_unique_for_overwrite<TileWork[]>(thread_count());
   Vector squares(blocks);
   Vector worst(x.rows);
+  Watch watch;
 #pragma omp parallel for schedule(dynamic) if (blocks > 2)
   for (Index middle = 0; middle < blocks; ++middle) {
-    for (Index n = middle; n < tiling.size(); n += blocks) {
+    for (Index n = middle; n < tiling.size() && !watch.expired(); n += blocks) {
       squares[middle] +=
           tile_violations(x.data, x.rows, tiling[n], scratch[thread_number()], worst.data());
     }
   }
+  watch.check();
   return {std::sqrt(std::reduce(squares.begin(), squares.end())), std::move(worst)};
 }
 

@@ -7,6 +7,7 @@
 
 #include "fastfw/random.hpp"
 #include "fastfw/triangles.hpp"
+#include "fastfw/watch.hpp"
 
 namespace fastfw {
 
@@ -23,14 +24,17 @@ Triple draw_triple(Index d, std::uint64_t seed, Index n) {
   return {static_cast<std::int32_t>(i), static_cast<std::int32_t>(j), static_cast<std::int32_t>(k)};
 }
 
-double add_triple_penalty(Matrix gradient, ConstMatrix x, double weight, std::uint64_t seed,
-                          Index count) {
+namespace {
+
+// Draws `begin` to `end`, into the upper triangle.
+double add_drawn(Matrix gradient, ConstMatrix x, double weight, std::uint64_t seed, Index begin,
+                 Index end) {
   constexpr Index kChunk = 2048;
   double total = 0;
   // Drawing, reading and writing are separate loops, so that many cache misses overlap.
-#pragma omp parallel for ordered schedule(static, 1) if (count > 2 * kChunk)
-  for (Index first = 0; first < count; first += kChunk) {
-    const Index size = std::min(kChunk, count - first);
+#pragma omp parallel for ordered schedule(static, 1) if (end - begin > 2 * kChunk)
+  for (Index first = begin; first < end; first += kChunk) {
+    const Index size = std::min(kChunk, end - first);
     std::array<Triple, kChunk> triples;
     std::array<double, kChunk> values;
     for (Index n = 0; n < size; ++n) triples[n] = draw_triple(x.rows, seed, first + n);
@@ -55,6 +59,20 @@ double add_triple_penalty(Matrix gradient, ConstMatrix x, double weight, std::ui
       total += values[n];
     }
   }
+  return total;
+}
+
+}  // namespace
+
+double add_triple_penalty(Matrix gradient, ConstMatrix x, double weight, std::uint64_t seed,
+                          Index count) {
+  constexpr Index kBetweenChecks = 1'048'576;
+  double total = 0;
+  Watch watch;
+  for (Index done = 0; done < count; done += kBetweenChecks) {
+    watch.check();
+    total += add_drawn(gradient, x, weight, seed, done, std::min(count, done + kBetweenChecks));
+  }
   mirror_upper(gradient);
   return total;
 }
@@ -63,7 +81,9 @@ double write_adjoint(Matrix zero, std::span<const Triple> triples, const double*
   const Index d = zero.rows;
   Vector terms(d, 2);  // an entry is a sum of no more terms than its row has,
   Vector sizes(d);     // and their absolute values add up to this
+  Watch watch;
   for (Index n = 0; n < std::ssize(triples); ++n) {
+    if (n % 65536 == 0) watch.check();
     const auto [i, j, k] = triples[n];
     const double y = multipliers[n];
     check_row(triples[n], y, d);

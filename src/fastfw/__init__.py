@@ -17,7 +17,7 @@ from fastfw._methods.baselines import HCGM, SHCGM
 from fastfw._methods.h1sfw import H1SFW
 from fastfw._methods.hspiderfw import HSpiderFW
 from fastfw._plot import plot
-from fastfw._result import Result
+from fastfw._result import Result, load
 from fastfw._runtime import build_info
 from fastfw._solve.problem import Problem
 from fastfw._solve.sdpa import read_sdpa
@@ -46,6 +46,7 @@ __all__ = [
     "constraints",
     "domains",
     "kmeans",
+    "load",
     "objectives",
     "plot",
     "read_graph",

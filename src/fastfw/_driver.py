@@ -5,22 +5,30 @@ from __future__ import annotations
 import math
 import time
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack
-from dataclasses import asdict, replace
-from typing import Any, NamedTuple, Protocol, TypeVar, cast
+from contextlib import ExitStack, suppress
+from dataclasses import asdict, dataclass, replace
+from typing import Any, Generic, NamedTuple, Protocol, TypeVar
 
 import numpy as np
 
-from fastfw._interrupts import deferred_interrupt
+from fastfw import _core
+from fastfw._interrupts import Interrupted, cancelled_at, deferred_interrupt
 from fastfw._methods.step import Pause, Step
 from fastfw._options import Options
 from fastfw._progress_bar import progress_bar
+from fastfw._result import Result
 from fastfw._runtime import core_threads
 from fastfw._status import Progress, Status
+from fastfw._storage.checkpoint import Checkpoint
 
 AnyStep = TypeVar("AnyStep", bound=Step, contravariant=True)
+AnyResult = TypeVar("AnyResult", bound=Result)
+T = TypeVar("T")
+U = TypeVar("U")
 
 _GAP_FLOOR = 1e-300  # stands in for an upper bound of zero
+_STEP_GRACE = 0.25  # seconds that a step may run on when it is time to conclude
+_GRACE = 0.8  # seconds that concluding may take after the time limit or Ctrl-C
 
 
 class Standing(NamedTuple):
@@ -40,10 +48,17 @@ class Standing(NamedTuple):
 
 
 class Referee(Protocol[AnyStep]):
-    """An application's judge of a method's steps. It rounds them and keeps the bounds."""
+    """An application's judge of a method's steps. It rounds them and keeps the bounds.
+
+    A step, `observe` and `conclude` may each be cut off by `_core.Cancelled`.
+    """
 
     @property
     def standing(self) -> Standing: ...
+
+    @property
+    def closing_seconds(self) -> float:
+        """About how long `conclude` would take on one core."""
 
     def observe(self, step: AnyStep) -> bool:
         """Review the step if that is worth its cost, and say whether it was."""
@@ -63,6 +78,18 @@ class Run(NamedTuple):
         return {"status": self.status, "history": self.history, **asdict(self.history[-1])}
 
 
+@dataclass(frozen=True)
+class Plan(Generic[T]):
+    """A method's steps, their referee, and the answer as of any moment between them."""
+
+    steps: Iterator[Step]
+    referee: Referee[Any]
+    answer: Callable[[Run], T]
+
+    def then(self, convert: Callable[[T], U]) -> Plan[U]:
+        return Plan(self.steps, self.referee, lambda run: convert(self.answer(run)))
+
+
 class Driver:
     """Runs one solve. Its clock starts when it is made, and inside `with` it holds Ctrl-C back."""
 
@@ -70,9 +97,11 @@ class Driver:
         self.options = options
         self.rng = np.random.default_rng(options.seed)
         self._started = time.perf_counter()
+        self._limit = math.inf if options.time_limit is None else options.time_limit
         self._iterations = 0
         self._epochs = 0.0
         self._history: list[Progress] = []
+        self._checkpoint: Checkpoint | None = None
         self._exits = ExitStack()
 
     def __enter__(self) -> Driver:
@@ -88,42 +117,64 @@ class Driver:
         if not self.options.limited:
             self.options = replace(self.options, max_iter=max_iter, max_epochs=max_epochs)
 
-    def run(self, steps: Iterator[Step], referee: Referee[AnyStep]) -> Run:
+    def resume(self, noun: str, problem: object, warm_start: AnyResult | None) -> AnyResult | None:
+        """The result to start from: the checkpoint's, if there is one for these numbers."""
+        if self.options.checkpoint is None:
+            return warm_start
+        self._checkpoint = Checkpoint(self.options.checkpoint, noun, problem)
+        return self._checkpoint.earlier or warm_start
+
+    def run(self, plan: Plan[AnyResult]) -> AnyResult:
         """Take steps until there is a reason to stop."""
+        referee, status = plan.referee, Status.TIME_LIMIT
         try:
             with progress_bar(self.options) as show:
-                status = self._iterate(steps, referee, show)
-                if self._finished(referee.standing) is None:
-                    referee.conclude()
+                with suppress(_core.Cancelled), cancelled_at(lambda: self._step_deadline(referee)):
+                    status = self._iterate(plan, show)
+                with suppress(_core.Cancelled), cancelled_at(self._last_deadline):
+                    if self._finished(referee.standing) is None:
+                        referee.conclude()
         except KeyboardInterrupt:  # in mid-step: what was proven before it stands
             status = Status.INTERRUPTED
-        if self._ctrl_c.is_set():
+        if self._ctrl_c.pressed:
             status = Status.INTERRUPTED
         if status not in (Status.STOPPED, Status.INTERRUPTED):
             status = self._finished(referee.standing) or status
-        return self.end(status, referee.standing)
+        return plan.answer(self.end(status, referee.standing))
 
     def end(self, status: Status, standing: Standing) -> Run:
         """Close the history."""
         earlier = [entry for entry in self._history if entry.iterations < self._iterations]
         return Run(status, (*earlier, self._now(standing)))
 
-    def _iterate(
-        self, steps: Iterator[Step], referee: Referee[AnyStep], show: Callable[[Progress], None]
-    ) -> Status:
-        now, stop = self._now(referee.standing), False
-        while (status := self._verdict(now, referee.standing, stop)) is None:
-            if (step := next(steps, None)) is None:
+    def deliver(self, result: AnyResult) -> AnyResult:
+        """Save the result in the checkpoint, and return it, or raise it after Ctrl-C."""
+        if (checkpoint := self._checkpoint) is not None:
+            if checkpoint.earlier is not None:
+                result = replace(result, notes=(*result.notes, f"resumed from {checkpoint.name}"))
+            checkpoint.save(result)
+        if result.status is Status.INTERRUPTED:
+            raise Interrupted(result)
+        return result
+
+    def _iterate(self, plan: Plan[Any], show: Callable[[Progress], None]) -> Status:
+        referee, stop, step_seconds = plan.referee, False, 0.0
+        now = self._now(referee.standing)
+        while (status := self._verdict(now, referee, stop, step_seconds)) is None:
+            before = time.perf_counter()
+            if (step := next(plan.steps, None)) is None:
                 return Status.STALLED
+            step_seconds = time.perf_counter() - before
             self._epochs += step.epochs
             if isinstance(step, Pause):
                 now = self._now(referee.standing)
                 continue
             self._iterations += 1
-            reviewed = referee.observe(cast(AnyStep, step))
+            reviewed = referee.observe(step)
             now = self._now(referee.standing)
             if reviewed:
                 self._history.append(now)
+                self._offer_checkpoint(plan)
             show(now)
             try:
                 stop = self.options.callback is not None and bool(self.options.callback(now))
@@ -131,11 +182,34 @@ class Driver:
                 return Status.INTERRUPTED
         return status
 
-    def _verdict(self, now: Progress, standing: Standing, stop: bool) -> Status | None:
-        if self._ctrl_c.is_set():
+    def _offer_checkpoint(self, plan: Plan[Any]) -> None:
+        standing = plan.referee.standing
+        if self._checkpoint is not None and self._finished(standing) is None:
+            self._checkpoint.offer(lambda: plan.answer(self.end(Status.INTERRUPTED, standing)))
+
+    def _verdict(
+        self, now: Progress, referee: Referee[Any], stop: bool, step_seconds: float
+    ) -> Status | None:
+        if self._ctrl_c.pressed:
             return Status.INTERRUPTED
-        ended = Status.STOPPED if stop else self.options.limit_reached(now)
-        return self._finished(standing) or ended
+        if (finished := self._finished(referee.standing)) or stop:
+            return finished or Status.STOPPED
+        if self.options.steps_spent(now):
+            return Status.ITERATION_LIMIT
+        # Beginning a step that would be cancelled wastes the time, and may spoil the estimate.
+        end = time.perf_counter() + max(step_seconds, _STEP_GRACE)
+        return Status.TIME_LIMIT if end >= self._step_deadline(referee) else None
+
+    def _step_deadline(self, referee: Referee[Any]) -> float:
+        """Early enough to conclude by the limit, but leaving the steps half of the time."""
+        if self._limit == math.inf:
+            return self._ctrl_c.at
+        closing = referee.closing_seconds / math.sqrt(_core.thread_count())
+        reserve = min(max(closing - _STEP_GRACE, 0.0), self._limit / 2)
+        return min(self._started + self._limit - reserve + _STEP_GRACE, self._ctrl_c.at)
+
+    def _last_deadline(self) -> float:
+        return min(self._started + self._limit, self._ctrl_c.at) + _GRACE
 
     def _finished(self, standing: Standing) -> Status | None:
         return Status.OPTIMAL if standing.gap <= self.options.tol else standing.settled

@@ -1,12 +1,16 @@
-"""Ctrl-C, put off until the solver's state is whole."""
+"""Ctrl-C and deadlines, which take effect only where the solver's state is whole."""
 
 from __future__ import annotations
 
+import math
 import signal
 import threading
-from collections.abc import Iterator
+import time
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
+
+from fastfw import _core
 
 
 class Interrupted(KeyboardInterrupt):
@@ -17,25 +21,45 @@ class Interrupted(KeyboardInterrupt):
         self.result = result
 
 
-@contextmanager
-def deferred_interrupt() -> Iterator[threading.Event]:
-    """Turn the first Ctrl-C into an event; a second one raises as usual.
+class CtrlC:
+    """When it was pressed, by `time.perf_counter`."""
 
-    An exception in the middle of a step would leave buffers half updated, and nothing could be
+    at = math.inf
+
+    @property
+    def pressed(self) -> bool:
+        return self.at < math.inf
+
+
+@contextmanager
+def deferred_interrupt() -> Iterator[CtrlC]:
+    """Only note the first Ctrl-C; a second one raises as usual.
+
+    An exception at any line of a step would leave buffers half updated, and nothing could be
     proven from them. A program's own handler is left alone.
     """
-    pressed = threading.Event()
+    ctrl_c = CtrlC()
     in_main_thread = threading.current_thread() is threading.main_thread()
     if not in_main_thread or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
-        yield pressed
+        yield ctrl_c
         return
 
     def note(*_: object) -> None:
         signal.signal(signal.SIGINT, signal.default_int_handler)
-        pressed.set()
+        ctrl_c.at = time.perf_counter()
 
     signal.signal(signal.SIGINT, note)
     try:
-        yield pressed
+        yield ctrl_c
     finally:
         signal.signal(signal.SIGINT, signal.default_int_handler)
+
+
+@contextmanager
+def cancelled_at(deadline: Callable[[], float] | None) -> Iterator[None]:
+    """Have this thread's long kernels raise `_core.Cancelled` once the clock passes a deadline."""
+    before = _core.swap_alarm(deadline and (lambda: time.perf_counter() >= deadline()))
+    try:
+        yield
+    finally:
+        _core.swap_alarm(before)

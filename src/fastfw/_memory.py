@@ -3,21 +3,23 @@
 from __future__ import annotations
 
 import os
+import resource
 from contextlib import suppress
-from functools import cache
 from pathlib import Path
 
 BYTES_PER_PAIR = 32  # of nodes: every method holds about four dense matrices of doubles
 _CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
 
 
-@cache
 def memory_limit() -> int:
-    """The machine's bytes, or the container's if it has fewer."""
+    """The machine's bytes, or the container's or the process's if those are fewer."""
     limits = [os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")]
     for path in _CONTAINER_LIMITS:
         with suppress(OSError, ValueError):  # absent, or "max"
             limits.append(int(Path(path).read_text()))
+    for kind in resource.RLIMIT_AS, resource.RLIMIT_DATA:
+        if (limit := resource.getrlimit(kind)[0]) != resource.RLIM_INFINITY:
+            limits.append(limit)
     return min(limits)
 
 
@@ -29,7 +31,12 @@ def check_fits(count: int, noun: str = "nodes", bytes_per_pair: int = BYTES_PER_
 def check_bytes(needed: int, things: str) -> None:
     """Likewise, for any estimate."""
     if needed > memory_limit():
-        raise ValueError(
-            f"{things} need about {needed / 1e9:,.1f} GB of memory, "
-            f"and this machine has {memory_limit() / 1e9:,.1f} GB"
-        )
+        raise ValueError(f"{things} {need_and_limit(needed)}")
+
+
+def need_and_limit(needed: int) -> str:
+    """The end of a sentence that refuses a job."""
+    return (
+        f"need about {needed / 1e9:,.1f} GB of memory, "
+        f"and the limit here is {memory_limit() / 1e9:,.1f} GB"
+    )

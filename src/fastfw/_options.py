@@ -6,7 +6,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from fastfw._checks import check_callable, check_integer, check_number
-from fastfw._status import Progress, Status
+from fastfw._status import Progress
+from fastfw._storage.atomic import FilePath
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -21,6 +22,7 @@ class Options:
     threads: int | None
     callback: Callable[[Progress], object] | None
     progress: bool
+    checkpoint: FilePath | None
 
     def __post_init__(self) -> None:
         check_number("tol", self.tol)
@@ -38,13 +40,9 @@ class Options:
         """Whether any limit was given."""
         return (self.time_limit, self.max_iter, self.max_epochs) != (None, None, None)
 
-    def limit_reached(self, now: Progress) -> Status | None:
-        """The status for the first limit that has been reached, if any has."""
+    def steps_spent(self, now: Progress) -> bool:
+        """Whether `max_iter` or `max_epochs` has been reached."""
         if self.max_iter is not None and now.iterations >= self.max_iter:
-            return Status.ITERATION_LIMIT
+            return True
         # Twenty shares of 0.05 do not quite add up to 1.
-        if self.max_epochs is not None and now.epochs >= self.max_epochs * (1 - 1e-9):
-            return Status.ITERATION_LIMIT
-        if self.time_limit is not None and now.seconds >= self.time_limit:
-            return Status.TIME_LIMIT
-        return None
+        return self.max_epochs is not None and now.epochs >= self.max_epochs * (1 - 1e-9)

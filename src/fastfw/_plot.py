@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
+from importlib import import_module
 from typing import Any
 
 import numpy as np
@@ -33,11 +34,25 @@ def plot(
     """
     check_choice("against", against, _AXES)
     runs = _labelled(results)
+    pyplot = matplotlib_module("pyplot")
+    figure, (left, right) = pyplot.subplots(1, 2, figsize=(9, 3.6), layout="constrained")
+    draw_runs(left, right, runs, against, optimum)
+    left.legend()
+    return figure
+
+
+def matplotlib_module(name: str) -> Any:
+    """Imported on first use, since matplotlib is optional."""
     try:
-        from matplotlib import pyplot
+        return import_module(f"matplotlib.{name}")
     except ImportError:
         raise ImportError("plots need matplotlib: install it, or fastfw's extra 'plot'") from None
-    figure, (left, right) = pyplot.subplots(1, 2, figsize=(9, 3.6), layout="constrained")
+
+
+def draw_runs(
+    left: Any, right: Any, runs: list[tuple[str, Any]], against: str, optimum: float | None
+) -> None:
+    """The two panels of `plot`."""
     feasible = not any((_column(run, "infeasibility") > 0).any() for _, run in runs)
     for label, run in runs:
         spent, objective = _column(run, against), _column(run, "objective")
@@ -52,12 +67,11 @@ def plot(
     left.set_title("objective; proven bounds dotted" if optimum is None else "objective's error")
     right.set_title("proven gap" if feasible else "infeasibility")
     for axes in left, right:
-        if any((_column(run, against) > 0).any() for _, run in runs):
+        spent = np.concatenate([_column(run, against) for _, run in runs])
+        if spent.max() > 30 * spent[spent > 0].min(initial=np.inf):
             axes.set_xscale("log", nonpositive="mask")
         axes.set_xlabel(against)
         axes.grid(alpha=0.3)
-    left.legend()
-    return figure
 
 
 def _labelled(results: Any) -> list[tuple[str, Any]]:

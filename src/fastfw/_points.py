@@ -7,8 +7,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from fastfw._arrays import EPSILON, Floats, Positions
+from fastfw._storage.storable import storable
 
 
+@storable("dense point")
 @dataclass(frozen=True, eq=False)
 class DensePoint:
     """The array itself. Only a semidefinite matrix has a factor."""
@@ -25,6 +27,7 @@ class DensePoint:
         return np.ascontiguousarray((vectors * np.sqrt(np.abs(values)))[:, : -rank - 1 : -1])
 
 
+@storable("factored point")
 @dataclass(frozen=True, eq=False)
 class FactoredPoint:
     """X = V V^T."""
@@ -38,6 +41,7 @@ class FactoredPoint:
         return self.v
 
 
+@storable("block point")
 @dataclass(frozen=True, eq=False)
 class BlockPoint:
     """The part of a matrix that lies in some blocks along its diagonal."""

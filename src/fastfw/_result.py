@@ -10,8 +10,12 @@ from fastfw._arrays import Floats
 from fastfw._plot import plot
 from fastfw._points import Point
 from fastfw._status import Progress, Status
+from fastfw._storage.archive import Saved, read, write
+from fastfw._storage.atomic import FilePath
+from fastfw._storage.storable import storable
 
 
+@storable("result")
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Result:
     """The outcome of a run, in the user's units.
@@ -55,6 +59,10 @@ class Result:
         """Draw the run's convergence, and return the matplotlib figure; see `fastfw.plot`."""
         return plot([self], against=against, optimum=optimum)
 
+    def save(self, path: FilePath) -> None:
+        """Write everything to a file for `fastfw.load`. An old file is replaced atomically."""
+        write(path, Saved(self))
+
     def __repr__(self) -> str:
         return (
             f"Result(status='{self.status}', objective={self.objective:.6g}, "
@@ -62,3 +70,14 @@ class Result:
             f"upper_bound={self.upper_bound:.6g}, iterations={self.iterations}, "
             f"seconds={self.seconds:.3g}{f', notes={self.notes}' if self.notes else ''})"
         )
+
+
+def load(path: FilePath) -> Any:
+    """The `Result`, `CutResult` or `KMeansResult` in a saved file or a checkpoint.
+
+    No code in a file is ever run. Its claims are not checked either: `verify` does that for a cut.
+
+    Raises:
+        ValueError: The file is of another kind, or damaged.
+    """
+    return read(path, Result).result

@@ -54,12 +54,12 @@ class GivenRows:
         elif sparse.issparse(rows):
             self._shape = rows.shape
         else:
-            self._rows: Any = checked_array(name, rows)
-            self._shape = self._rows.shape
+            self.given: Any = checked_array(name, rows)
+            self._shape = self.given.shape
             return
-        self._rows = sparse.csr_array(rows.reshape(1, -1) if rows.ndim == 1 else rows, copy=True)
-        self._rows.sum_duplicates()
-        self._rows.data = checked_array(f"the stored part of {name}", self._rows.data)
+        self.given = sparse.csr_array(rows.reshape(1, -1) if rows.ndim == 1 else rows, copy=True)
+        self.given.sum_duplicates()
+        self.given.data = checked_array(f"the stored part of {name}", self.given.data)
 
     def count(self, space: Space) -> int:
         """The number of rows, if they fit the space."""
@@ -78,7 +78,7 @@ class GivenRows:
 
     def on(self, space: Space) -> Any:
         """A dense or sparse matrix with a column for each entry of x."""
-        rows = self._rows.reshape(self.count(space), space.size)
+        rows = self.given.reshape(self.count(space), space.size)
         if sparse.issparse(rows):
             rows = _mirrored(rows.tocoo(), space.shape[0]) if space.symmetric else rows.tocsr()
             largest = abs(rows).max(axis=1).toarray()

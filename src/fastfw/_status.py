@@ -5,7 +5,10 @@ from __future__ import annotations
 from dataclasses import dataclass
 from enum import StrEnum
 
+from fastfw._storage.storable import storable
 
+
+@storable("status")
 class Status(StrEnum):
     """Why a run ended. Whatever the reason, the bounds in its result are proven."""
 
@@ -27,6 +30,7 @@ class Status(StrEnum):
     """Ctrl-C was pressed."""
 
 
+@storable("progress")
 @dataclass(frozen=True, kw_only=True)
 class Progress:
     """A run at one moment: what a callback receives, and an entry of `history`.

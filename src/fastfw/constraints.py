@@ -28,6 +28,9 @@ class _Constraints(ABC):
     def _check(self, space: Space) -> None:  # noqa: B027
         """Raise ValueError unless the data fit x."""
 
+    def _numbers(self) -> object:
+        return ()
+
     @abstractmethod
     def _build(self, space: Space, rng: Generator) -> interfaces.Constraints | None:
         """None if nothing is constrained."""
@@ -51,6 +54,9 @@ class Rows(_Constraints):
         self._rows, self._within = GivenRows("the matrix of Rows", matrix), within
         self._has_multipliers = isinstance(within, sets.Interval)
 
+    def _numbers(self) -> object:
+        return self._rows.given, self._within._numbers()
+
     def _check(self, space: Space) -> None:
         self._within._build(self._rows.count(space), 1.0)
 
@@ -68,6 +74,9 @@ class Bounds(_Constraints):
         self._lower = checked_array("lower", lower, infinite=True)
         self._upper = checked_array("upper", upper, infinite=True)
         check_ordered("Bounds", self._lower, self._upper)
+
+    def _numbers(self) -> object:
+        return self._lower, self._upper
 
     def _check(self, space: Space) -> None:
         for name, end in (("lower", self._lower), ("upper", self._upper)):

@@ -23,6 +23,9 @@ class _Domain(ABC):
     @abstractmethod
     def _build(self, space: Space, rng: Generator) -> interfaces.Domain: ...
 
+    def _numbers(self) -> object:
+        return self.shape
+
 
 class Spectrahedron(_Domain):
     """The symmetric semidefinite matrices of an order, whose trace is `trace` or `at_most` that."""
@@ -33,6 +36,9 @@ class Spectrahedron(_Domain):
         check_integer("order", order, 1)
         self.shape = (int(order), int(order))
         self.trace, self.at_most = checked_size("trace", trace), bool(at_most)
+
+    def _numbers(self) -> object:
+        return self.shape, float(f"{self.trace:.9g}"), self.at_most  # a computed one may wobble
 
     def _build(self, space: Space, rng: Generator) -> spectrahedron.Spectrahedron:
         mass, trace = np.ones(self.shape[0]), self.trace / space.length
@@ -45,6 +51,9 @@ class Simplex(_Domain):
     def __init__(self, shape: int | Shape, total: float = 1.0) -> None:
         self.shape, self.total = checked_shape(shape), checked_size("total", total)
 
+    def _numbers(self) -> object:
+        return self.shape, self.total
+
     def _build(self, space: Space, rng: Generator) -> interfaces.Domain:
         return simple_domains.Simplex(self.shape, self.total)
 
@@ -52,6 +61,9 @@ class Simplex(_Domain):
 class _Ball(_Domain):
     def __init__(self, shape: int | Shape, radius: float = 1.0) -> None:
         self.shape, self.radius = checked_shape(shape), checked_size("radius", radius)
+
+    def _numbers(self) -> object:
+        return self.shape, self.radius
 
 
 class L1Ball(_Ball):
@@ -93,6 +105,9 @@ class Box(_Domain):
         if common:
             Space(self.shape).check_shape("each end of the Box", common)
         self.lower, self.upper = (np.broadcast_to(end, self.shape) for end in ends)
+
+    def _numbers(self) -> object:
+        return self.lower, self.upper
 
     def _build(self, space: Space, rng: Generator) -> interfaces.Domain:
         return simple_domains.Box(self.lower, self.upper)

@@ -23,6 +23,9 @@ class _Objective(ABC):
     def _check(self, space: Space) -> None:  # noqa: B027
         """Raise ValueError unless the data fit x."""
 
+    def _numbers(self) -> object:
+        return ()
+
     @abstractmethod
     def _build(self, space: Space, rng: Generator) -> interfaces.Objective: ...
 
@@ -35,6 +38,9 @@ class Linear(_Objective):
 
     def __init__(self, cost: Any, *, sampled: bool = False) -> None:
         self.cost, self.sampled = checked_array("cost", cost), bool(sampled)
+
+    def _numbers(self) -> object:
+        return self.cost
 
     def _check(self, space: Space) -> None:
         space.check_shape("cost", self.cost.shape)
@@ -50,6 +56,9 @@ class LeastSquares(_Objective):
     def __init__(self, matrix: Any, target: Any) -> None:
         self._rows = GivenRows("the matrix of LeastSquares", matrix)
         self._target = np.atleast_1d(checked_array("target", target))
+
+    def _numbers(self) -> object:
+        return self._rows.given, self._target
 
     def _check(self, space: Space) -> None:
         if self._target.shape != (rows := self._rows.count(space),):

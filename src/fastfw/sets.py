@@ -24,6 +24,9 @@ class _Set(ABC):
     @abstractmethod
     def _build(self, rows: int, length: float) -> sets.ConvexSet: ...
 
+    def _numbers(self) -> object:
+        return ()
+
 
 class Interval(_Set):
     """lower <= value <= upper, row by row. An end may be infinite."""
@@ -33,6 +36,9 @@ class Interval(_Set):
         self._lower = checked_array(f"the {kind}", lower, infinite=True)
         self._upper = checked_array(f"the {kind}", upper, infinite=True)
         check_ordered(kind, self._lower, self._upper)
+
+    def _numbers(self) -> object:
+        return self._lower, self._upper
 
     def _build(self, rows: int, length: float) -> sets.Interval:
         return sets.Interval(_each(self._lower, rows) / length, _each(self._upper, rows) / length)
@@ -65,6 +71,9 @@ class Ball(_Set):
     def __init__(self, centre: Any, radius: float) -> None:
         check_number("radius", radius)
         self._centre, self._radius = checked_array("centre", centre), float(radius)
+
+    def _numbers(self) -> object:
+        return self._centre, self._radius
 
     def _build(self, rows: int, length: float) -> sets.ConvexSet:
         return sets.Ball(_each(self._centre, rows) / length, self._radius / length)

@@ -8,7 +8,7 @@ import sys
 from collections.abc import Sequence
 
 import fastfw
-from fastfw._cli import cluster, cut, solve
+from fastfw._cli import cluster, cut, solve, verify
 
 _BAD_INPUT, _INTERRUPTED, _BROKEN_PIPE = 2, 130, 141
 
@@ -20,7 +20,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     )
     parser.add_argument("--version", action="version", version=f"fastfw {fastfw.__version__}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    for command in (cut, cluster, solve):
+    for command in (cut, cluster, solve, verify):
         command.add_command(commands)
     parsed = parser.parse_args(arguments)
     try:

@@ -10,7 +10,9 @@ import numpy as np
 
 from fastfw import KMeansResult, kmeans
 from fastfw._cli.output import abridged, bound_row, print_json, print_table, status_row
-from fastfw._cli.solving import add_solver_flags, run_solver
+from fastfw._cli.pictures import draw_clusters
+from fastfw._cli.solving import Reporters, add_solver_flags, run_solver
+from fastfw._cli.spreadsheet import write_csv
 from fastfw._io.fields import counted
 from fastfw._io.points import Points, read_points
 
@@ -34,15 +36,25 @@ def add_command(commands: Any) -> None:
         help="whether the first row holds titles (default: told from the content)",
     )
     add("--encoding", help="of a text file that is neither Unicode nor Windows-1252")
-    add_solver_flags(parser)
+    add_solver_flags(parser, "each point's cluster")
 
 
 def _run(parsed: argparse.Namespace) -> None:
     points = read_points(
         parsed.file, columns=parsed.columns, header=parsed.header, encoding=parsed.encoding
     )
-    report = partial(_print_json if parsed.json else _print_summary, points)
-    run_solver(partial(kmeans, points.values, parsed.k), parsed, report)
+    show = Reporters(
+        partial(_print_summary, points),
+        partial(_print_json, points),
+        partial(_write_labels, points),
+        partial(draw_clusters, points.values),
+    )
+    run_solver(partial(kmeans, points.values, parsed.k), parsed, show)
+
+
+def _write_labels(points: Points, path: str, result: KMeansResult) -> None:
+    names = points.names or range(1, len(points.values) + 1)
+    write_csv(path, ("point", "cluster"), names, result.labels)
 
 
 def _print_json(points: Points, result: KMeansResult) -> None:
@@ -55,7 +67,7 @@ def _print_json(points: Points, result: KMeansResult) -> None:
         labels=result.labels.tolist(),
         centers=result.centers.tolist(),
         names=points.names,
-        notes=points.notes,
+        notes=[*points.notes, *result.notes],
     )
 
 
@@ -72,4 +84,4 @@ def _print_summary(points: Points, result: KMeansResult) -> None:
     ]
     if result.status == "converged":
         rows.append(("", "the relaxation is solved, but its optimum lies below this clustering"))
-    print_table(rows)
+    print_table([*rows, *(("", note) for note in result.notes)])

@@ -7,11 +7,13 @@ from functools import partial
 from itertools import compress
 from typing import Any
 
-from fastfw import CutResult, Graph, read_graph, sparsest_cut
+from fastfw import CutResult, Graph, sparsest_cut
+from fastfw._cli.graph_flags import add_graph_flags, flagged_graph, graph_rows
 from fastfw._cli.output import Line, abridged, bound_row, print_json, print_table, status_row
-from fastfw._cli.solving import add_solver_flags, run_solver
+from fastfw._cli.pictures import draw_cut
+from fastfw._cli.solving import Reporters, add_solver_flags, run_solver
+from fastfw._cli.spreadsheet import write_csv
 from fastfw._cut.instance import FORMULATIONS
-from fastfw._io import FORMATS
 from fastfw._io.fields import counted
 from fastfw._io.node_weights import read_node_weights
 
@@ -21,40 +23,35 @@ def add_command(commands: Any) -> None:
     summary = "find a sparse cut of a graph, and prove how good it is"
     parser = commands.add_parser("cut", help=summary, description=summary, allow_abbrev=False)
     parser.set_defaults(run=_run)
-    parser.add_argument("file", metavar="FILE", help="a graph, or - for standard input")
-    add = parser.add_argument_group("the graph").add_argument
-    add("--largest-component", action="store_true", help="keep only the largest connected part")
-    add("--unweighted", action="store_true", help="ignore the file's edge weights")
+    add_graph_flags(parser, "FILE")
+    add = parser.add_argument_group("the problem").add_argument
     add(
         "--node-weights",
         metavar="degree|FILE",
         help="weigh the sides by degree (normalized cut), or by a file with a node's name and "
         "weight on each line, or with only the weights, in the nodes' order",
     )
-    add("--format", choices=FORMATS, help="default: told from the content and the name")
-    add("--encoding", help="of a text file that is neither Unicode nor Windows-1252")
     add(
         "--formulation",
         choices=FORMULATIONS,
         default="folded",
         help="'paper' makes the paper's methods penalize the SDP's equality, as published",
     )
-    add_solver_flags(parser)
+    add_solver_flags(parser, "each node's side (1 for the smaller)")
 
 
 def _run(parsed: argparse.Namespace) -> None:
-    graph = read_graph(
-        parsed.file,
-        largest_component=parsed.largest_component,
-        weighted=not parsed.unweighted,
-        format=parsed.format,
-        encoding=parsed.encoding,
-    )
+    graph = flagged_graph(parsed)
     weights = parsed.node_weights
     if weights not in (None, "degree"):
         weights = read_node_weights(weights, graph.labels, parsed.encoding)
     solver = partial(sparsest_cut, graph, node_weights=weights, formulation=parsed.formulation)
-    run_solver(solver, parsed, partial(_print_json if parsed.json else _print_summary, graph))
+    summary, json = partial(_print_summary, graph), partial(_print_json, graph)
+    run_solver(solver, parsed, Reporters(summary, json, _write_sides, partial(draw_cut, graph)))
+
+
+def _write_sides(path: str, result: CutResult) -> None:
+    write_csv(path, ("node", "side"), result.labels, result.side)
 
 
 def _print_json(graph: Graph, result: CutResult) -> None:
@@ -65,7 +62,7 @@ def _print_json(graph: Graph, result: CutResult) -> None:
         nodes=graph.nodes,
         edges=graph.edges,
         side=list(compress(graph.labels, result.side)),
-        notes=graph.notes,
+        notes=[*graph.notes, *result.notes],
     )
 
 
@@ -76,8 +73,7 @@ def _print_summary(graph: Graph, result: CutResult) -> None:
     measure = "" if result.node_weights is None else ", with the sides measured by node weight"
     print_table(
         [
-            ("graph", f"{graph.nodes:,} nodes, {counted(graph.edges, 'edge')}"),
-            *(("", note) for note in graph.notes),
+            *graph_rows(graph),
             (
                 "cut",
                 f"{sizes}, across {counted(crossing.nnz, 'edge')} of weight {crossing.sum():g}",
@@ -85,6 +81,7 @@ def _print_summary(graph: Graph, result: CutResult) -> None:
             ("side", abridged(names)),
             ("sparsity", f"{result.sparsity:.6g}{measure}"),
             *_verdict(result),
+            *(("", note) for note in result.notes),
         ]
     )
 

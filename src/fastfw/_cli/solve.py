@@ -9,7 +9,7 @@ from typing import Any
 
 from fastfw import Result, Status, read_sdpa, solve
 from fastfw._cli.output import abridged, print_json, print_table, rounded, status_row
-from fastfw._cli.solving import add_solver_flags, run_solver
+from fastfw._cli.solving import Reporters, add_solver_flags, run_solver
 from fastfw._io.fields import counted
 from fastfw._solve.sdpa import SdpaProblem, TraceBoundWarning
 
@@ -31,9 +31,9 @@ def add_command(commands: Any) -> None:
 
 def _run(parsed: argparse.Namespace) -> None:
     problem = read_sdpa(parsed.file, trace_bound=parsed.trace_bound)
-    report = partial(_print_json if parsed.json else _print_summary, problem)
+    show = Reporters(partial(_print_summary, problem), partial(_print_json, problem))
     with warnings.catch_warnings(action="ignore", category=TraceBoundWarning):  # it is a note too
-        run_solver(partial(solve, problem), parsed, report)
+        run_solver(partial(solve, problem), parsed, show)
 
 
 def _print_json(problem: SdpaProblem, result: Result) -> None:

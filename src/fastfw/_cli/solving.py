@@ -3,17 +3,31 @@
 from __future__ import annotations
 
 import argparse
+import os
 import sys
 from collections.abc import Callable
-from typing import Any
+from contextlib import ExitStack
+from typing import Any, NamedTuple
 
+from fastfw._cli.pictures import check_drawable, write_picture
 from fastfw._interrupts import Interrupted
 from fastfw._methods import METHOD_NAMES
+from fastfw._storage.atomic import check_writable
 
 _KEYWORDS = ("method", "tol", "time_limit", "max_iter", "max_epochs", "seed", "threads")
+_INPUTS, _OUTPUTS = ("file", "node_weights"), ("save", "checkpoint", "out", "plot")
 
 
-def add_solver_flags(parser: argparse.ArgumentParser) -> None:
+class Reporters(NamedTuple):
+    """A command's ways to show its result."""
+
+    summary: Callable[[Any], None]
+    json: Callable[[Any], None]
+    table: Callable[[str, Any], None] | None = None
+    picture: Callable[[Any, Any], None] | None = None
+
+
+def add_solver_flags(parser: argparse.ArgumentParser, table: str | None = None) -> None:
     """Add the flags that mirror the solvers' keywords. The defaults stay with the solvers."""
     add = parser.add_argument_group("solving").add_argument
     add("--method", choices=METHOD_NAMES, help="default: auto")
@@ -23,8 +37,13 @@ def add_solver_flags(parser: argparse.ArgumentParser) -> None:
     add("--max-epochs", type=float, metavar="N", help="stop after N passes' worth of constraints")
     add("--seed", type=int, help="default: 0")
     add("--threads", type=int, metavar="N", help="default: one for each core")
+    add("--checkpoint", metavar="FILE", help="save the run now and then, and resume from it")
     add = parser.add_argument_group("output").add_argument
     add("--json", action="store_true", help="print one JSON object instead of the summary")
+    if table:
+        add("--out", metavar="FILE", help=f"write {table} as CSV")
+    add("--plot", metavar="FILE", help="draw the result, as .png, .svg or .pdf (needs matplotlib)")
+    add("--save", metavar="FILE", help="save the whole result, for `fastfw verify` or fastfw.load")
     add(
         "--progress",
         action=argparse.BooleanOptionalAction,
@@ -32,15 +51,43 @@ def add_solver_flags(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def run_solver(
-    solver: Callable[..., Any], parsed: argparse.Namespace, report: Callable[[Any], None]
-) -> None:
+def run_solver(solver: Callable[..., Any], parsed: argparse.Namespace, show: Reporters) -> None:
     """Solve as the flags say, and report the result, also after Ctrl-C."""
+    _check_outputs(parsed)
     given = {name: value for name in _KEYWORDS if (value := getattr(parsed, name)) is not None}
     progress = sys.stderr.isatty() if parsed.progress is None else parsed.progress
     try:
-        result = solver(**given, progress=progress)
+        result = solver(**given, checkpoint=parsed.checkpoint, progress=progress)
     except Interrupted as interruption:
-        report(interruption.result)
+        _report(interruption.result, parsed, show)
         raise
-    report(result)
+    _report(result, parsed, show)
+
+
+def _check_outputs(parsed: argparse.Namespace) -> None:
+    taken: dict[str, str] = {}
+    for flag in (*_INPUTS, *_OUTPUTS):
+        if (path := getattr(parsed, flag, None)) is None:
+            continue
+        if flag in _OUTPUTS:
+            if path in ("", "-"):
+                raise ValueError(f"--{flag} needs the name of a file")
+            if other := taken.get(os.path.realpath(path)):
+                raise ValueError(f"--{flag} {path} would overwrite {other}")
+            check_writable(path)
+        taken[os.path.realpath(path)] = f"that of --{flag}" if flag in _OUTPUTS else "the input"
+    if parsed.plot:
+        check_drawable(parsed.plot)
+
+
+def _report(result: Any, parsed: argparse.Namespace, show: Reporters) -> None:
+    """One output that fails does not cost the others."""
+    with ExitStack() as outputs:  # it makes every call whatever the others raise, the last first
+        if parsed.plot:
+            outputs.callback(write_picture, parsed.plot, result, show.picture)
+        if show.table and parsed.out:
+            outputs.callback(show.table, parsed.out, result)
+        if parsed.save:
+            outputs.callback(result.save, parsed.save)
+        (show.json if parsed.json else show.summary)(result)
+        sys.stdout.flush()

@@ -8,8 +8,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fastfw._arrays import Floats
+from fastfw._storage.storable import storable
 
 
+@storable("certificate")
 @dataclass(frozen=True, eq=False, repr=False)
 class Certificate:
     """Multipliers y >= 0 on triangle inequalities, in the units of the edge weights.

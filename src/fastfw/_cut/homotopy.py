@@ -3,19 +3,29 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
+from typing import NamedTuple
 
 from fastfw._cut.ceiling import Ceiling
 from fastfw._cut.certificate import Certificate
 from fastfw._cut.instance import ROUNDING_EFFECT, Instance
 from fastfw._cut.prover import Prover
 from fastfw._cut.result import CutResult, Outcome
-from fastfw._driver import Driver, Standing
+from fastfw._driver import Driver, Plan, Run, Standing
 from fastfw._methods import Homotopy
-from fastfw._methods.step import DenseStep
+from fastfw._methods.step import DenseStep, Step
+from fastfw._model.eigenvalue_proof import proof_seconds
 from fastfw._model.problem import Model
 from fastfw._points import DensePoint, Point
+from fastfw._storage.storable import storable
 
 _EPOCHS = 1000  # without any limit
+
+
+@storable("cut iterate")
+class _Memory(NamedTuple):
+    iterate: DensePoint
+    done: int  # the steps that the schedules have behind them
 
 
 def by_homotopy(
@@ -24,29 +34,37 @@ def by_homotopy(
     instance: Instance,
     earlier: CutResult | None,
     driver: Driver,
-) -> Outcome:
-    """Run the method. A warm start resumes the schedules of an earlier such run."""
+) -> Plan[Outcome]:
+    """A warm start resumes the schedules of an earlier such run."""
     domain, rng, ceiling = instance.domain, driver.rng, Ceiling(instance)
     rounding = ceiling.rounding
     rounding.sweep(domain.lowest(instance.objective.cost, rng, count=3, products=300).directions)
     if earlier is None:
-        x, done = domain.start(), 0
+        iterate, done = DensePoint(domain.start()), 0
     else:
         rounding.sweep(earlier.side)
-        factor = domain.normalized(earlier.embedding)
-        x, done = factor @ factor.T, earlier._memory if isinstance(earlier._memory, int) else 0
+        memory = earlier._memory
+        point, done = memory if isinstance(memory, _Memory) else (earlier._point, 0)
+        factor = domain.normalized(point.factor())
+        iterate = DensePoint(factor @ factor.T)
     problem = instance.problem(rounding.value, formulation)
-    referee = _Referee(instance, problem, ceiling, DensePoint(x), driver)
+    referee = _Referee(instance, problem, ceiling, iterate, driver)
     driver.limit_by_default(None, _EPOCHS)
-    run = driver.run(method._steps(problem, x, rng, done), referee)
-    return Outcome(run, rounding.best, referee.point(), None, done + run.history[-1].iterations)
+
+    def outcome(run: Run) -> Outcome:
+        memory = _Memory(iterate, done + run.history[-1].iterations)
+        return Outcome(run, rounding.best, referee.point(), None, memory)
+
+    return Plan(
+        referee.after_first_bound(method._steps(problem, iterate.x, rng, done)), referee, outcome
+    )
 
 
 class _Referee:
     """Reviews the iterate at growing intervals, since a review costs an epoch or two.
 
     The bounds often meet while the iterate is still far off. The answer is then the feasible point
-    that they prove optimal, and the iterate only otherwise.
+    that they prove optimal, as it is if there was no time to measure the iterate.
     """
 
     def __init__(
@@ -54,7 +72,7 @@ class _Referee:
     ) -> None:
         self._instance, self._problem, self._ceiling, self._iterate = instance, problem, ceiling, x
         self._rng, self._tol = driver.rng.spawn(1)[0], driver.options.tol
-        self._lower = Prover(instance, self._rng).prove(Certificate())
+        self._lower, self._spectrum_proven, self._measuring = 0.0, False, False
         self._objective = self._infeasibility = math.nan
         self._step: DenseStep | None = None
         self._steps = 0
@@ -64,11 +82,20 @@ class _Referee:
     def standing(self) -> Standing:
         upper = self._ceiling.upper_bound
         now = Standing(self._objective, self._infeasibility, self._lower, upper)
-        return now._replace(objective=upper, infeasibility=0.0) if now.gap <= self._tol else now
+        return now._replace(objective=upper, infeasibility=0.0) if self._feasible(now) else now
+
+    @property
+    def closing_seconds(self) -> float:
+        d = self._instance.order
+        return 2 * proof_seconds(d) + 4e-10 * d**3  # and up to two passes over the triangles
 
     def point(self) -> Point:
         """The point that `standing` describes."""
-        return self._ceiling.point() if self.standing.gap <= self._tol else self._iterate
+        return self._ceiling.point() if self._feasible(self.standing) else self._iterate
+
+    def after_first_bound(self, steps: Iterator[Step]) -> Iterator[Step]:
+        self._prove_spectrum()
+        yield from steps
 
     def observe(self, step: DenseStep) -> bool:
         self._step = step
@@ -81,7 +108,8 @@ class _Referee:
     def conclude(self) -> None:
         if self._reviewed == self._steps:
             return
-        self._reviewed = self._steps
+        self._measuring = True
+        self._prove_spectrum()
         unit, x = self._instance.unit, self._iterate.x
         if self._step is not None:
             self._ceiling.rounding.round_matrix(x, self._step.direction, self._rng)
@@ -90,3 +118,12 @@ class _Referee:
         others = (family.violation(x).distance for family in self._problem.constraints[1:])
         self._objective = self._problem.objective.value(x) * unit
         self._infeasibility = math.hypot(triangles, *others)
+        self._reviewed, self._measuring = self._steps, False
+
+    def _feasible(self, standing: Standing) -> bool:
+        return self._measuring or standing.gap <= self._tol
+
+    def _prove_spectrum(self) -> None:
+        if not self._spectrum_proven:
+            self._lower = Prover(self._instance, self._rng).prove(Certificate())
+            self._spectrum_proven = True

@@ -13,8 +13,10 @@ from fastfw._cut.rounding import Cut
 from fastfw._driver import Run
 from fastfw._points import Point
 from fastfw._result import Result
+from fastfw._storage.storable import storable
 
 
+@storable("cut")
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class CutResult(Result):
     """A cut, and a proof of how good it is.

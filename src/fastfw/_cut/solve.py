@@ -18,11 +18,11 @@ from fastfw._cut.result import CutResult, Outcome
 from fastfw._cut.rounding import Cut
 from fastfw._driver import Driver, Standing
 from fastfw._graph import Graph
-from fastfw._interrupts import Interrupted
 from fastfw._memory import check_fits
 from fastfw._methods import Method, named_method
 from fastfw._options import Options
 from fastfw._status import Progress, Status
+from fastfw._storage.atomic import FilePath
 
 
 def sparsest_cut(
@@ -38,6 +38,7 @@ def sparsest_cut(
     callback: Callable[[Progress], object] | None = None,
     progress: bool = False,
     warm_start: CutResult | None = None,
+    checkpoint: FilePath | None = None,
     node_weights: Any = None,
     formulation: str = "folded",
 ) -> CutResult:
@@ -48,7 +49,7 @@ def sparsest_cut(
             matrix of non-negative weights. Self-loops are ignored.
         method: "auto", "h-1sfw", "h-spider-fw", "shcgm" or "hcgm", or an object such as `H1SFW`.
         tol: Stop when the proven relative gap is this small.
-        time_limit: Stop after this many seconds. Proving the last bound comes on top.
+        time_limit: Return within about a second of this many seconds.
         max_iter: Stop after this many steps.
         max_epochs: Stop after this many times as many evaluations as there are constraints.
             The paper's methods stop after 1,000 if no limit is given.
@@ -57,6 +58,7 @@ def sparsest_cut(
         callback: Called with a `Progress` after each step. A true return stops the run.
         progress: Draw a progress bar on standard error.
         warm_start: An earlier result for the same nodes. The weights may have changed.
+        checkpoint: A file to save the run in now and then, and to resume from if it exists.
         node_weights: What a node adds to the size of its side: 1 by default, "degree" for the
             normalized cut, or a positive number for each node, in order or in a mapping by label.
         formulation: "paper" makes the paper's methods penalize the SDP's equality as it is
@@ -75,6 +77,7 @@ def sparsest_cut(
         threads=threads,
         callback=callback,
         progress=progress,
+        checkpoint=checkpoint,
     )
     homotopy = named_method(method)
     check_choice("formulation", formulation, FORMULATIONS)
@@ -84,28 +87,26 @@ def sparsest_cut(
     checked = checked_graph(graph)
     weights = checked_node_weights(node_weights, checked)
     _check_warm_start(warm_start, checked)
+    earlier = driver.resume("graph", (checked.adjacency, weights), warm_start)
+
+    def as_result(outcome: Outcome) -> CutResult:
+        name = homotopy._name if homotopy else "auto"
+        return outcome.result(name, checked.labels, None if node_weights is None else weights)
 
     components, component = connected_components(checked.adjacency, directed=False)
     if components > 1:
         cut = Cut(checked.adjacency, weights, component == np.bincount(component).argmax())
         run = driver.end(Status.OPTIMAL, Standing(0.0, 0.0, 0.0, 0.0))
-        outcome = Outcome(run, cut, cut.point(), Certificate(), None)
-    else:
-        check_fits(checked.nodes)
-        with driver:
-            instance = Instance(checked.adjacency, weights)
-            if homotopy is None:
-                outcome = by_default_method(instance, warm_start, driver)
-            else:
-                outcome = by_homotopy(homotopy, formulation, instance, warm_start, driver)
-    result = outcome.result(
-        homotopy._name if homotopy else "auto",
-        checked.labels,
-        None if node_weights is None else weights,
-    )
-    if result.status is Status.INTERRUPTED:
-        raise Interrupted(result)
-    return result
+        return driver.deliver(as_result(Outcome(run, cut, cut.point(), Certificate(), None)))
+    check_fits(checked.nodes)
+    with driver:
+        instance = Instance(checked.adjacency, weights)
+        if homotopy is None:
+            plan = by_default_method(instance, earlier, driver)
+        else:
+            plan = by_homotopy(homotopy, formulation, instance, earlier, driver)
+        result = driver.run(plan.then(as_result))
+    return driver.deliver(result)
 
 
 def _check_warm_start(earlier: object, graph: Graph) -> None:

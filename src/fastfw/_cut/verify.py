@@ -12,6 +12,7 @@ from fastfw._arrays import EPSILON, Floats
 from fastfw._cut.certificate import Certificate
 from fastfw._cut.inputs import checked_graph, checked_node_weights
 from fastfw._cut.result import CutResult
+from fastfw._memory import check_fits
 
 _ROWS_AT_ONCE = 1 << 22
 _AGREEMENT = 1e-12  # between two ways to add up the same weights
@@ -31,7 +32,7 @@ class Verification:
 
 
 def verify(graph: Any, result: CutResult) -> Verification:
-    """Recheck a cut's sparsity from its side, and its lower bounds from its certificate.
+    """Recheck a cut's sparsity, its lower bounds from its certificate, its upper bound and gap.
 
     Args:
         graph: As for `sparsest_cut`.
@@ -56,6 +57,7 @@ def verify(graph: Any, result: CutResult) -> Verification:
     if not abs(result.sparsity - sparsity) <= _AGREEMENT * sparsity:
         raise VerificationError(f"the cut's sparsity is {sparsity!r}, not {result.sparsity!r}")
     triples, multipliers = _checked_rows(result.certificate, checked.nodes)
+    check_fits(checked.nodes if sparsity > 0 else 0)
     bound = _bound(adjacency, mass / mass.mean(), triples, multipliers) if sparsity > 0 else 0.0
     found = Verification(
         sparsity=sparsity, sparsity_bound=bound / float(mass.sum() ** 2 / 2), lower_bound=bound
@@ -66,7 +68,29 @@ def verify(graph: Any, result: CutResult) -> Verification:
             raise VerificationError(
                 f"the certificate proves a {name} of {proven!r}, not {claimed!r}"
             )
+    if not result.upper_bound >= (1 - _AGREEMENT) * sparsity * mass.sum() ** 2 / 2:
+        _check_point(adjacency, mass / mass.mean(), result)
+    if not (result.gap >= 1 or bound >= result.upper_bound * (1 - result.gap - _AGREEMENT)):
+        raise VerificationError(f"the bounds lie further apart than the gap of {result.gap!r}")
     return found
+
+
+def _check_point(adjacency: Any, mass: Floats, result: CutResult) -> None:
+    """An upper bound below the cut's value must be the value of x, and x feasible."""
+    x, total = result.x, mass.sum()
+    if x.shape != adjacency.shape or not np.isfinite(x).all():
+        raise VerificationError("the upper bound is below the cut's value, and x is no solution")
+    x = (x + x.T) / 2
+    distances = x.diagonal() + x.diagonal()[:, np.newaxis] - 2 * x
+    spread = mass @ distances @ mass
+    value = adjacency.multiply(distances).sum() / 2
+    if not (spread > 0 and value * total**2 <= result.upper_bound * spread * (1 + _AGREEMENT)):
+        raise VerificationError(f"neither the cut nor x has the value {result.upper_bound!r}")
+    noise = len(x) * _AGREEMENT * distances.max() / 100
+    if linalg.eigvalsh(x, subset_by_index=(0, 0))[0] < -noise or any(
+        (distances - row - row[:, np.newaxis]).max() > noise for row in distances
+    ):
+        raise VerificationError("the upper bound rests on an x that is not feasible")
 
 
 def _checked_rows(certificate: Certificate, d: int) -> tuple[Any, Floats]:

@@ -4,6 +4,8 @@ import math
 import re
 from collections.abc import Iterator, Sequence
 
+from fastfw._memory import BYTES_PER_PAIR, need_and_limit
+
 Row = tuple[int, list[str]]  # a line's number and its fields
 
 UNWEIGHTED = "weighted=False (--unweighted) ignores the weights"
@@ -63,8 +65,14 @@ def parse_node_count(field: str, line: int, file_size: int) -> int:
     """A declared number of nodes, refused if it would take memory out of all proportion."""
     nodes = parse_count(field, line, "the number of nodes")
     if nodes > node_limit(file_size):
-        raise fault(line, f"{nodes:,} nodes are too many for a file of {file_size:,} characters")
+        raise fault(line, too_many(nodes, f"a file of {file_size:,} characters"))
     return nodes
+
+
+def too_many(nodes: int, content: str) -> str:
+    """The complaint about a header that claims more nodes than `node_limit`."""
+    need = need_and_limit(BYTES_PER_PAIR * nodes**2)
+    return f"{nodes:,} nodes are too many for {content}; cutting them would {need}"
 
 
 def parse_node(field: str, line: int, nodes: int, first: int = 1) -> int:

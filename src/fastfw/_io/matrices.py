@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fastfw._io.arcs import Arcs
-from fastfw._io.fields import UNWEIGHTED, node_limit, weight_fault
+from fastfw._io.fields import UNWEIGHTED, node_limit, too_many, weight_fault
 
 Array = NDArray[Any]
 
@@ -26,7 +26,7 @@ def arcs_from_entries(
     if len(shape) != 2 or shape[0] != shape[1]:
         raise ValueError(f"an adjacency matrix is square; this one has shape {shape}")
     if not 0 <= shape[0] <= node_limit(2 * values.size):
-        raise ValueError(f"{shape[0]:,} nodes are too many for {values.size:,} entries")
+        raise ValueError(too_many(int(shape[0]), f"{values.size:,} entries"))
     if values.dtype.kind not in ("biuf" if weighted else "biufc"):
         raise ValueError(f"the weights must be real numbers, not {values.dtype}")
     if not (rows.shape == columns.shape == values.shape == (values.size,)):

@@ -9,6 +9,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from fastfw._memory import check_bytes
+
 MAGIC = b"\x93NUMPY"
 
 
@@ -41,6 +43,8 @@ def read_archive(data: bytes, wanted: Container[str] | None = None) -> dict[str,
         with zipfile.ZipFile(io.BytesIO(data)) as archive, warnings.catch_warnings(action="ignore"):
             names = [name[:-4] for name in archive.namelist() if name.endswith(".npy")]
             names = [name for name in names if wanted is None or name in wanted]
+            sizes = (archive.getinfo(f"{name}.npy").file_size for name in names)
+            check_bytes(sum(sizes), "its arrays")
             return {name: read_npy(archive.read(f"{name}.npy")) for name in names}
     except Exception as error:  # so does zipfile
         raise ValueError(f"the archive is truncated or damaged ({error})") from None

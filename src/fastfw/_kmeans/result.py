@@ -9,8 +9,10 @@ from numpy.typing import NDArray
 
 from fastfw._arrays import Floats
 from fastfw._result import Result
+from fastfw._storage.storable import storable
 
 
+@storable("clusters")
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class KMeansResult(Result):
     """A clustering, and a proof of how good it is.

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Callable
 from typing import Any
 
@@ -9,8 +10,8 @@ import numpy as np
 
 from fastfw._arrays import Floats
 from fastfw._checks import LARGEST, check_integer, checked_array
-from fastfw._driver import Driver, Run, Standing
-from fastfw._interrupts import Interrupted
+from fastfw._driver import Driver, Plan, Run, Standing
+from fastfw._io.points import read_points
 from fastfw._kmeans.clustering import Clustering
 from fastfw._kmeans.judge import KMeansJudge
 from fastfw._kmeans.relaxation import Relaxation
@@ -22,6 +23,7 @@ from fastfw._points import Point
 from fastfw._solve.by_homotopy import by_homotopy
 from fastfw._solve.by_rounds import by_rounds
 from fastfw._status import Progress, Status
+from fastfw._storage.atomic import FilePath
 
 _BYTES_PER_PAIR = 40
 
@@ -40,11 +42,12 @@ def kmeans(
     callback: Callable[[Progress], object] | None = None,
     progress: bool = False,
     warm_start: KMeansResult | None = None,
+    checkpoint: FilePath | None = None,
 ) -> KMeansResult:
     """Cluster points, and prove how far the inertia can be from the least.
 
     Args:
-        points: An array with a row for each point.
+        points: An array with a row for each point, or the path of a table or a .npy file.
         k: The number of clusters, from 1 to the number of points.
         tol: Stop when the clustering is proven this close to the best, or else when the
             relaxation is solved this accurately.
@@ -65,25 +68,33 @@ def kmeans(
         threads=threads,
         callback=callback,
         progress=progress,
+        checkpoint=checkpoint,
     )
     homotopy, driver = named_method(method), Driver(options)
     points = _checked_points(points, k)
     _check_warm_start(warm_start, len(points))
+    earlier = driver.resume("k, or of other points", (points, k), warm_start)
+    name = homotopy._name if homotopy else "auto"
     distinct, copy_of = np.unique(points, axis=0, return_inverse=True)
     if k == 1 or k >= len(distinct):
         labels = copy_of.ravel() if k > 1 else np.zeros(len(points), np.intp)
-        best, memory = Clustering(points, labels, int(k)), None
+        best = Clustering(points, labels, int(k))
         value, upper = 2 * best.inertia, best.upper_bound
         run = driver.end(Status.OPTIMAL, Standing(value, 0.0, 2 * value - upper, upper))
-        point: Point = best.point()
-    else:
-        check_fits(len(points), "points", _BYTES_PER_PAIR)
-        with driver:
-            run, judge, memory = _relax(points, int(k), homotopy, warm_start, driver)
-        best, point = judge.clustering, judge.solution()
-    result = KMeansResult(
+        return driver.deliver(_result(name, best, best.point(), run, None))
+    check_fits(len(points), "points", _BYTES_PER_PAIR)
+    with driver:
+        judge, plan = _relax(points, int(k), homotopy, earlier, driver)
+        result = driver.run(
+            plan.then(lambda answer: _result(name, judge.clustering, judge.solution(), *answer))
+        )
+    return driver.deliver(result)
+
+
+def _result(method: str, best: Clustering, point: Point, run: Run, memory: object) -> KMeansResult:
+    return KMeansResult(
         **run.fields(),
-        method=homotopy._name if homotopy else "auto",
+        method=method,
         labels=best.labels,
         centers=best.centers,
         inertia=best.inertia,
@@ -91,14 +102,11 @@ def kmeans(
         _point=point,
         _memory=memory,
     )
-    if result.status is Status.INTERRUPTED:
-        raise Interrupted(result)
-    return result
 
 
 def _relax(
     points: Floats, k: int, method: Homotopy | None, earlier: KMeansResult | None, driver: Driver
-) -> tuple[Run, KMeansJudge, object]:
+) -> tuple[KMeansJudge, Plan[tuple[Run, Any]]]:
     relaxation = Relaxation(points, k)
     labels = start = memory = None
     if earlier is not None and len(earlier.centers) > 1:
@@ -107,18 +115,15 @@ def _relax(
         memory = earlier._memory if len(earlier.centers) == k else None
     judge = KMeansJudge(points, relaxation, labels, driver.options.tol, driver.rng.spawn(1)[0])
     if method is None:
-        run, memory = by_rounds(relaxation.program(judge.model), judge, start, memory, driver)
-    else:
-        domain = judge.model.domain
-        x = domain.start() if start is None else domain.admit(start @ start.T)
-        run, memory = by_homotopy(
-            method, judge, x, memory if isinstance(memory, int) else 0, driver
-        )
-    return run, judge, memory
+        return judge, by_rounds(relaxation.program(judge.model), judge, start, memory, driver)
+    domain = judge.model.domain
+    x = domain.start() if start is None else domain.admit(start @ start.T)
+    return judge, by_homotopy(method, judge, x, memory if isinstance(memory, int) else 0, driver)
 
 
 def _checked_points(given: Any, k: int) -> Floats:
-    points = checked_array("points", given)
+    is_path = isinstance(given, str | os.PathLike)
+    points = read_points(given).values if is_path else checked_array("points", given)
     if points.ndim != 2 or points.size == 0:
         raise ValueError(
             f"points must have the shape (points, features), with at least one of each, not "

@@ -7,6 +7,7 @@ just below it is the proof, and every rounding error on the way is bounded and s
 from __future__ import annotations
 
 import math
+from contextlib import suppress
 
 import numpy as np
 from numpy.random import Generator
@@ -17,6 +18,11 @@ from fastfw._arrays import EPSILON, Floats, draw_seed
 _SHARPNESS = 1e-9  # the bound is aimed this close to the eigenvalue, relatively
 _PRODUCTS = 100  # beyond this, factoring and inverting is the quicker way to a sharp value
 _ATTEMPTS = 8  # to sharpen a bound that is proven already
+
+
+def proof_seconds(order: int) -> float:
+    """About how long a proof takes on one core."""
+    return 1e-3 + 3e-11 * order**3 + 1e-7 * order**2
 
 
 def proven_lowest_eigenvalue(
@@ -54,20 +60,21 @@ def proven_lowest_eigenvalue(
 
     # The shift is safe, but may be loose. Its factor sets the eigenvalue apart from the rest.
     safe, factored = above - distance, True
-    for _ in range(_ATTEMPTS):
-        if above - safe <= 4 * least:
-            break
-        trial = (safe + above) / 2
-        if factored:
-            inverse, vectors, residuals, _ = _core.inverse_lanczos(
-                work, 1, least / (above - safe), 40, draw_seed(rng), vectors[0]
-            )
-            above = min(above, safe - 1 / float(inverse[0]))
-            trial = min(above, safe + 1 / float(residuals[0] - inverse[0])) - least
-        if factored := (sharper := proven_by(trial)) > -math.inf:
-            safe, bound = trial, max(bound, sharper)
-        else:
-            above = trial
+    with suppress(_core.Cancelled):
+        for _ in range(_ATTEMPTS):
+            if above - safe <= 4 * least:
+                break
+            trial = (safe + above) / 2
+            if factored:
+                inverse, vectors, residuals, _ = _core.inverse_lanczos(
+                    work, 1, least / (above - safe), 40, draw_seed(rng), vectors[0]
+                )
+                above = min(above, safe - 1 / float(inverse[0]))
+                trial = min(above, safe + 1 / float(residuals[0] - inverse[0])) - least
+            if factored := (sharper := proven_by(trial)) > -math.inf:
+                safe, bound = trial, max(bound, sharper)
+            else:
+                above = trial
     return bound
 
 

@@ -48,6 +48,7 @@ class Triangles:
     def add_penalty_gradient(
         self, gradient: Gradient, weight: float, x: Floats, draw: Draw | None
     ) -> None:
+        proves, gradient.proves = gradient.proves, False  # as it stays if the kernel is cancelled
         if draw is None:
             total = _core.add_full_penalty(gradient.array, x, weight)
             terms = self.order**2
@@ -59,6 +60,7 @@ class Triangles:
                 gradient.array, x, weight, draw.edge, draw.seed, draw.number
             )
             terms = 3 * draw.number + draw.edge**2
+        gradient.proves = proves
         gradient.record(weight, 2 * total, terms)  # no row of |A_t| sums to more than 2
 
     def violation(self, x: Floats) -> Violation:

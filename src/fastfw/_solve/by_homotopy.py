@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import math
+import time
 
 import numpy as np
 from numpy.random import Generator
 
 from fastfw._arrays import Floats
-from fastfw._driver import Driver, Run, Standing
+from fastfw._driver import Driver, Plan, Run, Standing
 from fastfw._methods import Homotopy
 from fastfw._methods.step import DenseStep
 from fastfw._model.gradient import Gradient
@@ -20,14 +21,14 @@ _STEPS, _EPOCHS_OF_A_SAMPLER = 20_000, 1000  # without any limit
 
 def by_homotopy(
     method: Homotopy, judge: Judge, x: Floats, done: int, driver: Driver
-) -> tuple[Run, int]:
-    """Run from x, where `done` steps left the schedules. Also returns where they are now."""
+) -> Plan[tuple[Run, int]]:
+    """Start from x, where `done` steps left the schedules. The answer says where they are then."""
     model = judge.model
     method._check(model)
     driver.limit_by_default(_STEPS, _EPOCHS_OF_A_SAMPLER if model.endless else None)
     referee = _Referee(judge, x, driver.rng.spawn(1)[0], done)
-    run = driver.run(method._steps(model, x, driver.rng, done), referee)
-    return run, done + run.history[-1].iterations
+    steps = method._steps(model, x, driver.rng, done)
+    return Plan(steps, referee, lambda run: (run, done + run.history[-1].iterations))
 
 
 class _Referee:
@@ -55,18 +56,19 @@ class _Referee:
             self._review()
 
     def _review(self) -> None:
-        judge, step = self._judge, self._step
-        self._reviewed = self._steps
+        judge, step, start = self._judge, self._step, time.perf_counter()
         self._reviews += 1
         reading = judge.read(DensePoint(self._x.copy()))
         if step is not None:
             reading = reading._replace(price=reading.squares / step.smoothing)
         judge.review(reading, self._done + self._steps)
+        self._standing = judge.standing  # in case the proof is cancelled
         if step is not None:
             judge.raise_lower(step.prove())
         if self._reviews % 4 == 0 and judge.infeasibility(reading) > judge.tol:
             self._try_to_refute()
-        self._standing = judge.standing
+        self._standing, self._reviewed = judge.standing, self._steps
+        self.closing_seconds = 2 * (time.perf_counter() - start)
 
     def _try_to_refute(self) -> None:
         """Near the least violating point, the violations themselves are the proof."""

@@ -11,9 +11,10 @@ import numpy as np
 from numpy.random import Generator
 
 from fastfw._arrays import Floats, floats
-from fastfw._driver import Driver, Run, Standing
+from fastfw._driver import Driver, Plan, Run, Standing
 from fastfw._methods.free_rounds import FreeRounds
 from fastfw._methods.step import Step
+from fastfw._model.eigenvalue_proof import proof_seconds
 from fastfw._model.gradient import Gradient
 from fastfw._model.interfaces import Atom
 from fastfw._model.rows import RowMultipliers
@@ -21,13 +22,15 @@ from fastfw._points import FactoredPoint
 from fastfw._solve.judge import Judge, Reading
 from fastfw._solve.polish import polished
 from fastfw._solve.program import Program
+from fastfw._storage.storable import storable
 
 _DEMAND = 1000.0  # rows must hold this many times more accurately than `tol`
 _PATIENCE = 100  # rounds without a tenth off the error
 
 
+@storable("rounds")
 class RoundsMemory(NamedTuple):
-    """The rounds' multipliers, by the name of each family's class."""
+    """The rounds' multipliers, by the name of each family's class, which files keep too."""
 
     sigma: float
     norm: float
@@ -44,8 +47,8 @@ class _Round(Step):
 
 def by_rounds(
     program: Program, judge: Judge, start: Floats | None, memory: object, driver: Driver
-) -> tuple[Run, RoundsMemory]:
-    """Run from a factor and multipliers that an earlier run left, if there are any."""
+) -> Plan[tuple[Run, RoundsMemory]]:
+    """Start from a factor and multipliers that an earlier run left, if there are any."""
     rng, families, sigma = driver.rng, program.families, program.first_sigma
     if isinstance(memory, RoundsMemory):
         ratio = program.norm / memory.norm
@@ -58,9 +61,12 @@ def by_rounds(
         program.cost, program.offset, program.order, domain, families, factor, sigma, rng
     )
     referee = _Referee(program, judge, rounds, rng.spawn(1)[0])
-    run = driver.run(referee.steps(), referee)
-    saved = [(type(family).__name__, family.saved()) for family in families]
-    return run, RoundsMemory(rounds.sigma, program.norm, saved)
+
+    def answer(run: Run) -> tuple[Run, RoundsMemory]:
+        saved = [(type(family).__name__, family.saved()) for family in families]
+        return run, RoundsMemory(rounds.sigma, program.norm, saved)
+
+    return Plan(referee.steps(), referee, answer)
 
 
 class _Referee:
@@ -74,6 +80,7 @@ class _Referee:
         self._proven_at = self._refuted_at = 0
         self._overstated = 0.0  # by the latest estimate that was put to the proof
         self._doubt = 0.0  # the infeasibility that a failed polish stands for
+        self.closing_seconds = proof_seconds(program.order)
         for n, family in enumerate(program.families):
             if isinstance(family, RowMultipliers):
                 judge.demands[n] = min(_DEMAND, max(1.0, judge.tol / 1e-11))
@@ -123,15 +130,15 @@ class _Referee:
 
     def conclude(self) -> None:
         judge, families = self._judge, self._program.families
+        first = FactoredPoint(self._rounds.factor[: self._program.order])
+        judge.review(self._best or judge.read(first), len(self._errors))
         if self._unproven is not None:
             step, saved = self._unproven
             for family, multipliers in zip(families, saved, strict=True):
                 family.restore(multipliers, 1.0)
             self._prove(step)
-        if self._best is None:
-            self._best = judge.read(FactoredPoint(self._rounds.factor[: self._program.order]))
+        elif self._best is None:
             judge.raise_lower(self._bound(None))
-        judge.review(self._best, len(self._errors))
 
     def _polish(self, step: _Round) -> None:
         if reading := polished(self._judge, self._rounds, step.factor, step.reading):

@@ -4,11 +4,13 @@ from __future__ import annotations
 
 import math
 import operator
+from contextlib import nullcontext
 from typing import NamedTuple
 
 import numpy as np
 
 from fastfw._driver import Standing
+from fastfw._interrupts import cancelled_at
 from fastfw._model.interfaces import Violation
 from fastfw._model.problem import Model
 from fastfw._points import Point
@@ -66,7 +68,8 @@ class Judge:
     def read(self, point: Point) -> Reading:
         """Measure a point. The price is left to the method."""
         x, model = point.matrix(), self.model
-        violations = [family.violation(x) for family in model.constraints]
+        with nullcontext() if self.reading else cancelled_at(None):  # a result needs one reading
+            violations = [family.violation(x) for family in model.constraints]
         norm = float(np.linalg.norm(x))
         return Reading(point, norm, model.objective.value(x), violations, math.inf)
 

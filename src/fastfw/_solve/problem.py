@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass
+from typing import Any
 
 from fastfw._result import Result
 from fastfw._space import Space
@@ -51,6 +52,11 @@ class Problem:
     @property
     def _space(self) -> Space:
         return Space(self.domain.shape, isinstance(self.domain, Spectrahedron))
+
+    def _numbers(self) -> object:
+        """What tells this problem from another, as far as data can."""
+        parts: list[Any] = [self.objective, self.domain, *self.constraints]
+        return self.maximize, [(type(part).__name__, part._numbers()) for part in parts]
 
     def _reported(self, result: Result) -> Result:
         """The result as this problem's user should see it."""

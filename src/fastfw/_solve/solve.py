@@ -11,8 +11,7 @@ import numpy as np
 from numpy.random import Generator
 
 from fastfw._arrays import Floats, power_of_two
-from fastfw._driver import Driver
-from fastfw._interrupts import Interrupted
+from fastfw._driver import Driver, Plan, Run
 from fastfw._memory import check_bytes
 from fastfw._methods import H1SFW, Homotopy, HSpiderFW, Method, named_method
 from fastfw._model import spectrahedron
@@ -29,7 +28,8 @@ from fastfw._solve.judge import Judge
 from fastfw._solve.problem import Problem
 from fastfw._solve.program import Program
 from fastfw._space import Space
-from fastfw._status import Progress, Status
+from fastfw._status import Progress
+from fastfw._storage.atomic import FilePath
 from fastfw.domains import Spectrahedron
 from fastfw.objectives import Linear
 
@@ -51,6 +51,7 @@ def solve(
     callback: Callable[[Progress], object] | None = None,
     progress: bool = False,
     warm_start: Result | None = None,
+    checkpoint: FilePath | None = None,
 ) -> Result:
     """Solve a problem, and prove a bound on its optimum where its parts allow.
 
@@ -79,6 +80,7 @@ def solve(
         threads=threads,
         callback=callback,
         progress=progress,
+        checkpoint=checkpoint,
     )
     homotopy = named_method(method)
     if not isinstance(problem, Problem):
@@ -90,16 +92,15 @@ def solve(
         if not isinstance(warm_start, Result):
             raise ValueError(f"warm_start must be a result, not {type(warm_start).__name__}")
         problem._space.check_shape("the x of warm_start", warm_start.x.shape)
-    with Driver(options) as driver:
-        result = None if homotopy else _as_program(problem, warm_start, driver)
-        result = result or _as_template(problem, homotopy, warm_start, driver)
-    result = problem._reported(result)
-    if result.status is Status.INTERRUPTED:
-        raise Interrupted(result)
-    return result
+    driver = Driver(options)
+    earlier = driver.resume("problem", problem._numbers(), warm_start)
+    with driver:
+        plan = None if homotopy else _as_program(problem, earlier, driver)
+        result = driver.run(plan or _as_template(problem, homotopy, earlier, driver))
+    return driver.deliver(problem._reported(result))
 
 
-def _as_program(problem: Problem, earlier: Result | None, driver: Driver) -> Result | None:
+def _as_program(problem: Problem, earlier: Result | None, driver: Driver) -> Plan[Result] | None:
     """By the default method, if it applies. Its units keep every number within a float's range."""
     stated, given = problem.objective, problem.domain
     if not isinstance(stated, Linear) or not isinstance(given, Spectrahedron):
@@ -121,9 +122,13 @@ def _as_program(problem: Problem, earlier: Result | None, driver: Driver) -> Res
         model, driver.options.tol, space.size, maximize=problem.maximize, length=space.length
     )
     start = None if earlier is None else earlier._point.factor() / math.sqrt(space.length)
-    run, memory = by_rounds(program, judge, start, earlier and earlier._memory, driver)
-    point = FactoredPoint(judge.point.factor() * math.sqrt(space.length))
-    return Result(**run.fields(), method="auto", _point=point, _memory=memory)
+
+    def as_result(answer: tuple[Run, object]) -> Result:
+        run, memory = answer
+        point = FactoredPoint(judge.point.factor() * math.sqrt(space.length))
+        return Result(**run.fields(), method="auto", _point=point, _memory=memory)
+
+    return by_rounds(program, judge, start, earlier and earlier._memory, driver).then(as_result)
 
 
 def _first_trace(
@@ -139,7 +144,7 @@ def _first_trace(
 
 def _as_template(
     problem: Problem, method: Homotopy | None, earlier: Result | None, driver: Driver
-) -> Result:
+) -> Plan[Result]:
     space, stated, rng = problem._space, problem.objective, driver.rng.spawn(1)[0]
     objective: Objective
     if problem.maximize and isinstance(stated, Linear):
@@ -156,8 +161,12 @@ def _as_template(
         x = domain.admit(space.received("the x of warm_start", earlier.x))
         done = earlier._memory if isinstance(earlier._memory, int) else 0
     judge = Judge(model, driver.options.tol, space.size, maximize=problem.maximize)
-    run, done = by_homotopy(method, judge, x, done, driver)
-    return Result(**run.fields(), method=method._name, _point=judge.point, _memory=done)
+
+    def as_result(answer: tuple[Run, int]) -> Result:
+        run, memory = answer
+        return Result(**run.fields(), method=method._name, _point=judge.point, _memory=memory)
+
+    return by_homotopy(method, judge, x, done, driver).then(as_result)
 
 
 def _families(problem: Problem, space: Space, rng: Generator) -> tuple[Constraints, ...]:

@@ -13,23 +13,27 @@ from fastfw._cut.auto.spectral_lane import SpectralLane
 from fastfw._cut.ceiling import Ceiling
 from fastfw._cut.instance import Instance
 from fastfw._cut.result import CutResult, Outcome
-from fastfw._driver import Driver
+from fastfw._driver import Driver, Plan, Run
 from fastfw._methods.step import Step
 from fastfw._model.triangles import Triangles
 from fastfw._points import Point
+from fastfw._storage.storable import storable
 
 # A forecast can be wrong, so a lane that has fallen behind still gets this share of the time.
 _LEAST_SHARE = 0.15
 
 
+@storable("cut lanes")
 class _Memory(NamedTuple):
     flow: FlowMemory | None = None
     rounds: RoundsMemory | None = None
     repaired: Point | None = None
 
 
-def by_default_method(instance: Instance, earlier: CutResult | None, driver: Driver) -> Outcome:
-    """Run the default method."""
+def by_default_method(
+    instance: Instance, earlier: CutResult | None, driver: Driver
+) -> Plan[Outcome]:
+    """The bound of an earlier result counts once it is proven again, for this graph."""
     rng, tol, ceiling = driver.rng, driver.options.tol, Ceiling(instance)
     memory = earlier._memory if earlier and isinstance(earlier._memory, _Memory) else _Memory()
     flow = FlowLane(instance, ceiling, tol, rng, memory.flow)
@@ -42,9 +46,14 @@ def by_default_method(instance: Instance, earlier: CutResult | None, driver: Dri
             ceiling.offer(memory.repaired)
         if earlier.certificate is not None:
             referee.consider(earlier.certificate)
-    run = driver.run(_steps(lanes, ceiling, tol, max(1, Triangles(instance.order).count)), referee)
-    memory = _Memory(flow.memory(), rounds.memory(), ceiling.repaired and ceiling.repaired[0])
-    return Outcome(run, ceiling.rounding.best, ceiling.point(), referee.certificate, memory)
+
+    def outcome(run: Run) -> Outcome:
+        memory = _Memory(flow.memory(), rounds.memory(), ceiling.repaired and ceiling.repaired[0])
+        return Outcome(run, ceiling.rounding.best, ceiling.point(), referee.certificate, memory)
+
+    return Plan(
+        _steps(lanes, ceiling, tol, max(1, Triangles(instance.order).count)), referee, outcome
+    )
 
 
 def _steps(lanes: Sequence[Lane], ceiling: Ceiling, tol: float, constraints: int) -> Iterator[Step]:

@@ -23,6 +23,7 @@ from fastfw._cut.certificate import Certificate
 from fastfw._cut.instance import Instance
 from fastfw._memory import BYTES_PER_PAIR, memory_limit
 from fastfw._model.factored import Effort
+from fastfw._storage.storable import storable
 
 _FIRST_SHARPNESS = 10.0
 _STEP_SECONDS = 0.5  # a longer pass is split, so that limits and Ctrl-C get their turn
@@ -31,6 +32,7 @@ _HEAVY = 4  # times the mean cost of a source
 _REVISITS = 5
 
 
+@storable("cut flow")
 class FlowMemory(NamedTuple):
     """A flow, which fits any graph with the same edges and node weights."""
 

@@ -13,6 +13,7 @@ from fastfw._cut.instance import Instance
 from fastfw._cut.prover import Prover
 from fastfw._driver import Standing
 from fastfw._methods.step import Step
+from fastfw._model.eigenvalue_proof import proof_seconds
 
 # Proofs that only report progress wait for this many times their cost.
 _INTERIM_PATIENCE = 12
@@ -43,6 +44,11 @@ class Referee:
     def standing(self) -> Standing:
         upper = self._ceiling.upper_bound
         return Standing(upper, 0.0, self._proof[0], upper)
+
+    @property
+    def closing_seconds(self) -> float:
+        lane = self._most_promising()
+        return self._proof_seconds(lane or self._lanes[0])
 
     def consider(self, certificate: Certificate, lane: Lane | None = None) -> None:
         """Prove what the multipliers can, and keep them if that is the best bound."""
@@ -78,5 +84,4 @@ class Referee:
         return max(lanes, key=lambda lane: lane.estimate, default=None)
 
     def _proof_seconds(self, lane: Lane) -> float:
-        d = self._instance.order
-        return 1e-3 + 3e-11 * d**3 + 1e-7 * d**2 + 4e-8 * lane.certificate_rows
+        return proof_seconds(self._instance.order) + 4e-8 * lane.certificate_rows

@@ -18,12 +18,14 @@ from fastfw._model.factored import Effort
 from fastfw._model.triangle_working_set import MAX_ROWS
 from fastfw._model.triangles import Triangles
 from fastfw._points import FactoredPoint
+from fastfw._storage.storable import storable
 
 _FIRST_RANK = 16
 _FIRST_SIGMA = 240.0
 _SIGMA_AFTER_FLOW = 5.0  # small steps, which keep what the flow has achieved
 
 
+@storable("cut rounds")
 class RoundsMemory(NamedTuple):
     """The rounds' state, which fits any graph on the same nodes."""
 

@@ -1,0 +1,37 @@
+"""The flags that say how to read a graph."""
+
+from __future__ import annotations
+
+import argparse
+
+from fastfw import Graph, read_graph
+from fastfw._cli.output import Line
+from fastfw._io import FORMATS
+from fastfw._io.fields import counted
+
+
+def add_graph_flags(parser: argparse.ArgumentParser, metavar: str) -> None:
+    """Add them, and the file itself."""
+    parser.add_argument("file", metavar=metavar, help="a graph, or - for standard input")
+    add = parser.add_argument_group("the graph").add_argument
+    add("--largest-component", action="store_true", help="keep only the largest connected part")
+    add("--unweighted", action="store_true", help="ignore the file's edge weights")
+    add("--format", choices=FORMATS, help="default: told from the content and the name")
+    add("--encoding", help="of a text file that is neither Unicode nor Windows-1252")
+
+
+def flagged_graph(parsed: argparse.Namespace) -> Graph:
+    """Read the file as they say."""
+    return read_graph(
+        parsed.file,
+        largest_component=parsed.largest_component,
+        weighted=not parsed.unweighted,
+        format=parsed.format,
+        encoding=parsed.encoding,
+    )
+
+
+def graph_rows(graph: Graph) -> list[Line]:
+    """What was read, and what was done to it."""
+    size = f"{graph.nodes:,} nodes, {counted(graph.edges, 'edge')}"
+    return [("graph", size), *(("", note) for note in graph.notes)]

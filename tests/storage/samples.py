@@ -1,0 +1,31 @@
+"""A small problem for each kind of state that a result can hold."""
+
+from functools import partial
+
+import networkx as nx
+import numpy as np
+
+import fastfw
+from fastfw import constraints, domains, objectives, sets
+
+_POINTS = np.cos(np.arange(24.0) ** 2).reshape(12, 2)
+_PROGRAM = fastfw.Problem(
+    objectives.Linear(np.cos(np.arange(25.0) ** 2).reshape(5, 5)),
+    domains.Spectrahedron(5, 3.0, at_most=True),
+    [
+        constraints.Rows(np.eye(5, k=1), sets.Point(0.4)),
+        constraints.Bounds(-0.2),
+        constraints.Triangles(),
+    ],
+)
+
+SOLVERS = {
+    "cut": partial(
+        fastfw.sparsest_cut, nx.grid_2d_graph(3, 4), node_weights="degree", tol=0, max_iter=12
+    ),
+    "repaired-cut": partial(fastfw.sparsest_cut, nx.heawood_graph()),
+    "paper-cut": partial(fastfw.sparsest_cut, nx.path_graph("abcdé"), method="h-1sfw", max_iter=9),
+    "clusters": partial(fastfw.kmeans, _POINTS, 4),
+    "program": partial(fastfw.solve, _PROGRAM),
+    "paper-program": partial(fastfw.solve, _PROGRAM, method="hcgm", max_iter=9),
+}
