@@ -3,6 +3,7 @@ project(fastfw LANGUAGES CXX)
 
 option(FASTFW_PYTHON "Build the extension modules" ON)
 option(FASTFW_BENCHMARKS "Build the microbenchmarks, which need Google Benchmark and LAPACK" OFF)
+option(FASTFW_SANITIZE "Build with the address and undefined-behaviour sanitizers" OFF)
 
 set(CMAKE_CXX_STANDARD 20)
 set(CMAKE_CXX_STANDARD_REQUIRED ON)
@@ -15,6 +16,12 @@ endif()
 
 # No -ffast-math, ever: the proofs account for IEEE rounding and nothing else.
 set(warnings -Wall -Wextra -Wshadow -Wno-unknown-pragmas)
+
+if(FASTFW_SANITIZE)
+  add_compile_options(-Og -g1 -fsanitize=address,undefined -fno-sanitize-recover=all
+    -D_GLIBCXX_ASSERTIONS)
+  add_link_options(-fsanitize=address,undefined)
+endif()
 
 file(GLOB core_sources CONFIGURE_DEPENDS cpp/src/*.cpp)
 add_library(fastfw_core STATIC ${core_sources})

@@ -28,7 +28,7 @@ U = TypeVar("U")
 
 _GAP_FLOOR = 1e-300  # stands in for an upper bound of zero
 _STEP_GRACE = 0.25  # seconds that a step may run on when it is time to conclude
-_GRACE = 0.8  # seconds that concluding may take after the time limit or Ctrl-C
+_GRACE = 0.9  # seconds that concluding may take after the time limit or Ctrl-C
 
 
 class Standing(NamedTuple):

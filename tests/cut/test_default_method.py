@@ -96,7 +96,7 @@ def test_an_unreachable_tolerance_stalls():
 
 def test_a_graph_too_large_for_memory_is_refused(monkeypatch):
     monkeypatch.setattr(_memory, "memory_limit", lambda: 10**8)
-    with pytest.raises(ValueError, match=r"5,000 nodes need about 0.8 GB.*has 0.1 GB"):
+    with pytest.raises(ValueError, match=r"5,000 nodes need about 0.8 GB.*is 0.1 GB"):
         fastfw.sparsest_cut(nx.path_graph(5000))
 
 

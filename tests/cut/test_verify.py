@@ -6,6 +6,7 @@ import pytest
 
 import fastfw
 from fastfw import Certificate, VerificationError, _core
+from fastfw._points import FactoredPoint
 
 import twins
 
@@ -64,6 +65,18 @@ def with_rows(triples=lambda t: t, multipliers=lambda y: y):
 def test_a_tampered_result_is_rejected(cut, tamper, complaint):
     with pytest.raises(VerificationError, match=complaint):
         fastfw.verify(GRAPH, tamper(cut))
+
+
+def test_an_upper_bound_below_the_cut_needs_a_feasible_point():
+    graph = nx.heawood_graph()
+    cut = fastfw.sparsest_cut(graph)
+    assert cut.upper_bound < 0.99 * cut.sparsity * 14**2 / 2
+    fastfw.verify(graph, cut)
+    with pytest.raises(VerificationError, match="neither the cut nor x"):
+        fastfw.verify(graph, replace(cut, upper_bound=cut.lower_bound))
+    fiedler = np.linalg.eigh(twins.laplacian(nx.to_numpy_array(graph)))[1][:, 1:2]
+    with pytest.raises(VerificationError, match="not feasible"):
+        fastfw.verify(graph, replace(cut, _point=FactoredPoint(fiedler)))
 
 
 def test_a_weaker_graph_is_not_covered(cut):

@@ -7,11 +7,12 @@ import time
 import networkx as nx
 import numpy as np
 import pytest
-from samples import SOLVERS
 
 import fastfw
 from fastfw._storage import checkpoint
 from fastfw._storage.atomic import UnwritableFileError
+
+from samples import SOLVERS
 
 
 @pytest.fixture

@@ -8,12 +8,12 @@ import networkx as nx
 import numpy as np
 import pytest
 from numpy.testing import assert_array_equal, assert_equal
-from samples import SOLVERS
 
 import fastfw
 from fastfw._storage.atomic import atomic_writer
 
 import programs
+from samples import SOLVERS
 
 
 def plain(value):

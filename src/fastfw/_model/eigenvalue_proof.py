@@ -17,6 +17,7 @@ from fastfw._arrays import EPSILON, Floats, draw_seed
 
 _SHARPNESS = 1e-9  # the bound is aimed this close to the eigenvalue, relatively
 _PRODUCTS = 100  # beyond this, factoring and inverting is the quicker way to a sharp value
+_LARGE, _FEW_PRODUCTS = 2000, 10  # there, a good guess soon gives a first bound to fall back on
 _ATTEMPTS = 8  # to sharpen a bound that is proven already
 
 
@@ -38,8 +39,9 @@ def proven_lowest_eigenvalue(
     `start` is a guess at the eigenvector, and `expected` at a number just below the eigenvalue.
     Wrong guesses cost time and nothing else.
     """
+    products = _FEW_PRODUCTS if len(matrix) > _LARGE and expected > -math.inf else _PRODUCTS
     values, vectors, residuals, _ = _core.lanczos(
-        matrix, 1, _SHARPNESS, _PRODUCTS, draw_seed(rng), start, excluded, scaling
+        matrix, 1, _SHARPNESS, products, draw_seed(rng), start, excluded, scaling
     )
     above = float(values[0])
     work, norm, error = _deflated(matrix, scaling, excluded, above)

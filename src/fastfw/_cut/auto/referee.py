@@ -15,8 +15,9 @@ from fastfw._driver import Standing
 from fastfw._methods.step import Step
 from fastfw._model.eigenvalue_proof import proof_seconds
 
-# Proofs that only report progress wait for this many times their cost.
-_INTERIM_PATIENCE = 12
+# Proofs that only report progress wait for this many times their cost. After Ctrl-C there may be no
+# time for one, so the first comes sooner.
+_INTERIM_PATIENCE, _FIRST_PATIENCE = 12, 3
 
 
 class Referee:
@@ -68,7 +69,9 @@ class Referee:
             waited = (spent - self._proved_at) / self._proof_seconds(lane)
             promised = 1 - lane.estimate / upper
             done = promised <= self._tol and waited >= self._failures
-            if done or (waited > _INTERIM_PATIENCE and promised < self.standing.gap / 2):
+            early = self._proved_at == 0 and self._instance.order > 2000
+            patience = _FIRST_PATIENCE if early else _INTERIM_PATIENCE
+            if done or (waited > patience and promised < self.standing.gap / 2):
                 self.consider(lane.certificate(), lane)
                 self._proved_at = spent
                 self._failures += done
