@@ -29,6 +29,14 @@ def test_true_results_pass(rng):
     assert fastfw.verify(apart, fastfw.sparsest_cut(apart)).lower_bound == 0
 
 
+def test_true_results_pass_where_heavy_edges_drown_the_eigenvalue():
+    for weight in 1e5, 3e5, 7e5, 1e6, 3e6, 1e7 / 3:
+        adjacency = np.kron(np.eye(2), np.full((300, 300), weight + 0.1))
+        adjacency[0, -1] = adjacency[-1, 0] = 1
+        cut = fastfw.sparsest_cut(adjacency, max_iter=1)
+        assert 1.99 < cut.lower_bound <= fastfw.verify(adjacency, cut).lower_bound <= 2.001
+
+
 def test_the_core_is_not_consulted(cut, monkeypatch):
     for name in [name for name in dir(_core) if not name.startswith("_")]:
         monkeypatch.delattr(_core, name)

@@ -153,7 +153,7 @@ REFUSALS = [
     ("x", "p edge 1000000000 0\n", "line 1: 1,000,000,000 nodes are too many"),
     ("x", "*Vertices 1000000000\n", "line 1: 1,000,000,000 nodes are too many"),
     ("x", "1000000000 1\n1 2 1\n", "line 1: 1,000,000,000 nodes are too many"),
-    ("x.graph", "1000000000 0\n", "too many.* 32,000,000,000.0 GB .* the limit here is"),
+    ("x.graph", "1000000000 0\n", "32,000,000,000.0 GB of memory, and the limit here is"),
     ("x", npz(shape=[10**9, 10**9]), "1,000,000,000 nodes are too many"),
     ("x", BANNER + "3 3 2\n1 2 1\n", "line 2: declares 2 entry lines, but the file has 1"),
     ("x", BANNER + "3 4 1\n1 2 1\n", "line 2: an adjacency matrix is square"),

@@ -58,17 +58,20 @@ def verify(graph: Any, result: CutResult) -> Verification:
         raise VerificationError(f"the cut's sparsity is {sparsity!r}, not {result.sparsity!r}")
     triples, multipliers = _checked_rows(result.certificate, checked.nodes)
     check_fits(checked.nodes if sparsity > 0 else 0)
-    bound = _bound(adjacency, mass / mass.mean(), triples, multipliers) if sparsity > 0 else 0.0
-    found = Verification(
-        sparsity=sparsity, sparsity_bound=bound / float(mass.sum() ** 2 / 2), lower_bound=bound
-    )
+    bound, pairs = 0.0, float(mass.sum() ** 2 / 2)
+    # Rounding grows with the heaviest edges, and a bound for lighter ones holds for them too.
+    for spare in (1.0, 1e-1, 1e-2, 1e-3, 1e-4) if sparsity > 0 else ():
+        bound = max(bound, _bound(adjacency, mass / mass.mean(), triples, multipliers, spare))
+        if not (bound < result.lower_bound or bound / pairs < result.sparsity_bound):
+            break
+    found = Verification(sparsity=sparsity, sparsity_bound=bound / pairs, lower_bound=bound)
     for name in ("lower_bound", "sparsity_bound"):
         claimed, proven = getattr(result, name), getattr(found, name)
         if not claimed <= proven:
             raise VerificationError(
                 f"the certificate proves a {name} of {proven!r}, not {claimed!r}"
             )
-    if not result.upper_bound >= (1 - _AGREEMENT) * sparsity * mass.sum() ** 2 / 2:
+    if not result.upper_bound >= (1 - _AGREEMENT) * sparsity * pairs:
         _check_point(adjacency, mass / mass.mean(), result)
     if not (result.gap >= 1 or bound >= result.upper_bound * (1 - result.gap - _AGREEMENT)):
         raise VerificationError(f"the bounds lie further apart than the gap of {result.gap!r}")
@@ -107,21 +110,28 @@ def _checked_rows(certificate: Certificate, d: int) -> tuple[Any, Floats]:
     return triples, multipliers.astype(np.float64, copy=False)
 
 
-def _bound(adjacency: Any, mass: Floats, triples: Any, multipliers: Floats) -> float:
-    """d/2 times the least u^T (L + sum y A) u with sum m u = 0 and sum m u^2 = 1."""
+def _bound(adjacency: Any, mass: Floats, triples: Any, multipliers: Floats, spare: float) -> float:
+    """d/2 times the least u^T (L + sum y A) u with sum m u = 0 and sum m u^2 = 1.
+
+    Each edge is cut down to what the multipliers use of it, plus this share of the heaviest.
+    """
     d = len(mass)
     # Each A is a Laplacian too: of the edge ik with weight 1/2, and of ij and jk with -1/2.
-    weights, sizes = adjacency.toarray().ravel(), adjacency.sum(axis=1)
+    weights, sizes = np.zeros(d * d), np.zeros(d)
     for first in range(0, len(triples), _ROWS_AT_ONCE):
         i, j, k = triples[first : first + _ROWS_AT_ONCE].astype(np.int64).T
         y = multipliers[first : first + _ROWS_AT_ONCE]
         for a, b, signed in ((i, k, y), (i, j, -y), (j, k, -y)):
             weights += np.bincount(a * d + b, signed, d * d)
             sizes += (np.bincount(a, y, d) + np.bincount(b, y, d)) / 2
+    slack, edges = weights.reshape(d, d), adjacency.tocoo(copy=True)
+    used = np.abs(slack[edges.row, edges.col] + slack[edges.col, edges.row]) / 2
+    edges.data = np.minimum(edges.data, used + spare * edges.data.max())
+    slack[edges.row, edges.col] += edges.data
+    sizes += edges.sum(axis=1)
     norm = 2 * float((sizes / mass).max())
     if not np.isfinite(4 * d * norm):
         raise VerificationError("the multipliers are too large to add up")
-    slack = weights.reshape(d, d)
     slack += slack.T
     slack[np.diag_indices(d)] -= slack.sum(axis=1)
     root = np.sqrt(mass)

@@ -13,6 +13,8 @@ _MISSING = {"", "na", "n/a", "#n/a", "nan", "null", "none", "?", "-"}
 _NAMING = re.compile(
     r"|unnamed: 0|#|no\.?|nr\.?|(?:.*[ _.])?(?:id|index|name|label)|row(?:names?)?", re.I
 )
+_TOTAL = re.compile(r"(?:grand )?(?:totals?|totale|totaal|sum|summe|gesamt):?", re.I)
+_ERROR = re.compile(r"#(?:[A-Z/0]+[!?]|N/A)")  # a spreadsheet's
 _LEAST_COUNTER = 8  # fewer consecutive numbers may well be coordinates
 
 
@@ -52,6 +54,8 @@ class Layout:
             (c for c in others if self._names_rows(c)), others[0] if others else None
         )
         self._check_comments(table)
+        if (names := self.names()) and len(names) > 2 and _TOTAL.fullmatch(names[-1]):
+            self.notes.append(f"line {self.rows.pop()[0]} skipped as a total")
         if skipped := first - bool(self._header):
             self.notes.append(f"{counted(skipped, 'line')} above the table skipped")
         self.notes.append(f"coordinates from {self._listed(self.features)}")
@@ -149,9 +153,13 @@ class Layout:
         return list(dict.fromkeys(chosen))
 
     def _check_comments(self, table: Table) -> None:
-        for line, text in table.comments if self._naming == 0 else ():
+        for line, text in table.comments:
             cells = split_unquoted(text, table.separator)
-            if len(cells) == self._width and all(_is_numeric(cells[c]) for c in self.features):
+            if len(cells) != self._width:
+                continue
+            if 0 in self.features and _ERROR.fullmatch(cells[0]):
+                raise fault(line, f"in column {self.title(0)}, {shown(cells[0])} is not a number")
+            if self._naming == 0 and all(_is_numeric(cells[c]) for c in self.features):
                 raise fault(line, "this may be a comment or a point; remove it, or quote its name")
 
     def _listed(self, columns: list[int]) -> str:

@@ -117,7 +117,7 @@ class _Referee:
             self._best = step.reading
         closes = judge.upper - promise <= judge.tol * abs(judge.upper) < math.inf
         # After Ctrl-C there may be no time for a large proof, so those come sooner.
-        due = rounds >= 2 * self._proven_at + (30 if self._program.order < 2000 else 4)
+        due = rounds >= 2 * self._proven_at + (30 if self._program.order <= 3000 else 4)
         if step.estimate > judge.lower and (error <= judge.tol or closes or due):
             self._prove(step)
         self._doubt = 0.0

@@ -69,7 +69,7 @@ class Referee:
             waited = (spent - self._proved_at) / self._proof_seconds(lane)
             promised = 1 - lane.estimate / upper
             done = promised <= self._tol and waited >= self._failures
-            early = self._proved_at == 0 and self._instance.order > 2000
+            early = self._proved_at == 0 and self._instance.order > 3000
             patience = _FIRST_PATIENCE if early else _INTERIM_PATIENCE
             if done or (waited > patience and promised < self.standing.gap / 2):
                 self.consider(lane.certificate(), lane)
