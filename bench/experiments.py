@@ -45,15 +45,16 @@ class Group(NamedTuple):
     cases: tuple[Any, ...]
     epochs: int
     batch: float
-    powers: tuple[int, int, int]  # of ten, where each method's search for beta0 starts
+    powers: tuple[float, float, float]  # of ten, where each method's search for beta0 starts
+    stride: float = 1  # of that search
     sweep_each: bool = True  # or only the first case, as the paper does for the graphs
 
 
 GROUPS = {
-    "uniform": Group(partial(synthetic, False), (500, 1000, 5000), 200, 0.01, (-4, -2, -2)),
+    "uniform": Group(partial(synthetic, False), (500, 1000, 5000), 200, 0.01, (-6, -3, -2)),
     "heavy-tailed": Group(partial(synthetic, True), (500, 1000, 5000), 200, 0.01, (-6, -5, -5)),
-    "k-means": Group(clustering, ("MNIST",), 100, 0.05, (-1, 0, -2)),
-    "graphs": Group(cut, harness.PAPER_GRAPHS, 1000, 0.05, (-2, 1, 2), sweep_each=False),
+    "k-means": Group(clustering, ("MNIST",), 300, 0.05, (-2.5, -1, -2), stride=0.5),
+    "graphs": Group(cut, harness.PAPER_GRAPHS, 1000, 0.05, (0, 1, 1), sweep_each=False),
 }
 
 
@@ -86,10 +87,10 @@ def run(group: Group, case: Any, name: str, beta0: float) -> Curve:
 
 
 def best(group: Group, case: Any, name: str) -> Curve:
-    """Walk over the powers of ten while error times infeasibility falls."""
+    """Walk up or down while error times infeasibility falls."""
     at = cache(lambda power: run(group, case, name, 10.0**power))
     power = group.powers[METHODS.index(name)]
-    for direction in 1, -1:
+    for direction in group.stride, -group.stride:
         while np.prod(at(power + direction).ends()) < 0.95 * np.prod(at(power).ends()):
             power += direction
     return at(power)
@@ -120,7 +121,7 @@ def draw(label: str, cases: tuple[Any, ...], found: dict[str, list[Curve]]) -> N
             axes.grid(alpha=0.3)
     panels[0][0].set_ylabel("relative error of the objective")
     panels[0][1].set_ylabel("infeasibility")
-    panels[0][0].legend()
+    figure.legend(*panels[0][0].get_legend_handles_labels(), loc="outside lower center", ncols=3)
     figure.savefig(harness.ROOT / f"docs/figures/{label}.png")
 
 

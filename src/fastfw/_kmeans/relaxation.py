@@ -45,7 +45,7 @@ class Relaxation:
         bounds = EntryBounds(d * d, least, np.array([math.inf]), symmetric=True)
         domain = Spectrahedron(np.ones(d), self.k - 1, centred=True)
         objective = Linear(cost, symmetric=True, offset=offset)
-        return Model(objective, domain, (bounds,), offset, self.length**2, softness=1.5)
+        return Model(objective, domain, (bounds,), offset / 2, self.length**2, softness=2.0)
 
     def program(self, model: Model) -> Program:
         """On a centred Y, the cost is -2 P P^T for the centred points P."""
