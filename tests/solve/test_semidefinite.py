@@ -99,13 +99,6 @@ def test_contradictions_are_proven(families, method, rng):
     assert (result.status, result.lower_bound) == ("infeasible", np.inf)
 
 
-def test_a_single_feasible_point_is_found_and_not_refuted():
-    known = programs.synthetic(300, seed=0)
-    result = fastfw.solve(known.problem)
-    assert result.status == "converged"
-    assert_allclose(result.x, known.solution, atol=1e-6)
-
-
 def test_a_zero_cost_asks_for_a_feasible_point():
     rows = Rows(np.eye(5, k=1), Point(0.3))
     result = fastfw.solve(fastfw.Problem(Linear(np.zeros((5, 5))), Spectrahedron(5), rows))

@@ -16,6 +16,7 @@ from fastfw._model.gradient import Gradient
 from fastfw._model.interfaces import Sample, Sampling, Violation, sample_positions
 from fastfw._model.linear_map import LinearMap
 from fastfw._model.sets import Interval
+from fastfw._model.whitening import whitened
 
 
 class Rows:
@@ -64,7 +65,10 @@ class Rows:
 
 
 class RowMultipliers:
-    """A multiplier for each row on a symmetric matrix, as if the row had unit norm."""
+    """A multiplier for each row on a symmetric matrix, as if the row had unit norm.
+
+    The descent may see whitened rows. Proofs, violations and files have the given ones.
+    """
 
     def __init__(self, rows: Rows, order: int) -> None:
         self._rows = rows
@@ -75,11 +79,12 @@ class RowMultipliers:
         folded = sparse.csr_array(
             (entries.data / rows.norms[entries.row], (entries.row, upper)), entries.shape
         )
-        self._target = Interval(rows.target.lower / rows.norms, rows.target.upper / rows.norms)
+        target = Interval(rows.target.lower / rows.norms, rows.target.upper / rows.norms)
+        folded, self._target, self._whitening = whitened(folded, target)
         self.term = _core.RowPenalty(
             order, side, *compressed_rows(folded), self._target.lower, self._target.upper
         )
-        self._y = self._values = np.zeros(rows.count)
+        self._y = self._values = np.zeros(folded.shape[0])
         self.support = 0.0
 
     def __len__(self) -> int:
@@ -95,18 +100,20 @@ class RowMultipliers:
         return float(self._y @ (values - self._target.ends(self._y)))
 
     def violation(self, factor: Floats) -> Violation:
-        return self._rows.violation_at(self._values * self._rows.norms)
+        values = self._whitening.given_values(self._values) if self._whitening else self._values
+        return self._rows.violation_at(values * self._rows.norms)
 
     def add_to(self, gradient: Gradient) -> None:
-        y = self._y / self._rows.norms
+        y = self.saved() / self._rows.norms
         self._rows.map.add_adjoint(gradient, 1.0, y, self._rows.target.support(y))
 
     def saved(self) -> Floats:
-        return self._y
+        return self._whitening.given_multipliers(self._y) if self._whitening else self._y
 
     def restore(self, saved: Floats, ratio: float) -> None:
         if len(saved) == len(self):
-            self._set(np.where(np.isfinite(self._target.ends(saved)), ratio * saved, 0.0))
+            y = self._whitening.new_multipliers(saved) if self._whitening else saved
+            self._set(np.where(np.isfinite(self._target.ends(y)), ratio * y, 0.0))
 
     def _set(self, y: Floats) -> None:
         self._y, self.support = y, self._target.support(y)
