@@ -2,18 +2,22 @@
 
 import math
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from itertools import chain
 from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import sparse
 
-from fastfw._arrays import Floats
+from fastfw._arrays import Floats, Positions
 from fastfw._checks import LARGEST
 from fastfw._io.fields import Row, counted, fault, is_count, parse_count, shown
 
 _PUNCTUATION = str.maketrans(",(){}=\u2212", "      -")
 _NUMBER = re.compile(r"[+-]?(?:\d+\.?\d*|\.\d+)(?:[eEdD][+-]?\d+)?", re.ASCII)
+_PLAIN_ENTRIES = re.compile(
+    r"(?:[ \t]*+(?:\d{1,9}+[ \t]++){4}[+-]?\d++\.?\d*+(?:[eE][+-]?\d++)?[ \t]*+\n)*+", re.ASCII
+)
 _FORTRAN = str.maketrans("dD", "ee")
 _MAX_ORDER = 46_340  # its square is a 32-bit column number
 
@@ -38,22 +42,17 @@ def parse_sdpa(text: str) -> Sdpa:
     if (order := sum(map(abs, blocks))) > _MAX_ORDER:
         raise fault(sizes[0][0], f"the blocks have {order:,} rows; the most is {_MAX_ORDER:,}")
     values = np.array([_number(*cell) for cell in _leading(rows, count, "right-hand side")])
-    starts = [0, *np.cumsum(np.abs(blocks)).tolist()]
-    entries: dict[tuple[int, int, int], float] = {}
-    for line, fields in rows:
-        matrix, block, i, k = _place(line, fields, count, blocks)
-        key = matrix, starts[block] + min(i, k), starts[block] + max(i, k)
-        # Some writers list both triangles. Others mean repeats to add up, so none is guessed at.
-        if entries.setdefault(key, value := _number(line, fields[4])) != value:
-            raise fault(
-                line, "this entry, or its mirror image, was given before with another value"
-            )
-    if not entries:
-        raise ValueError("the file has no entries; it may be truncated")
-    matrix, i, k = np.array(list(entries)).T
+    lines, table = _entries(text, rows)
+    matrix, i, k = _places(lines, table, count, blocks)
+    # Some writers list both triangles. Others mean repeats to add up, so none is guessed at.
+    _, first, same = np.unique((matrix * order + i) * order + k, True, True)
+    if len(wrong := np.flatnonzero(table[:, 4] != table[first[same], 4])):
+        cause = "this entry, or its mirror image, was given before with another value"
+        raise fault(lines[wrong[0]], cause)
+    matrix, i, k, data = matrix[first], i[first], k[first], table[first, 4]
     if len(absent := np.setdiff1d(np.flatnonzero(values) + 1, matrix)):
         raise ValueError(f"constraint {absent[0]} has no entries; the file may be truncated")
-    data, off = np.array(list(entries.values())), i != k
+    off = i != k
     places = np.r_[matrix, matrix[off]], np.r_[i * order + k, (k * order + i)[off]]
     return Sdpa(
         blocks, values, sparse.csr_array((np.r_[data, data[off]], places), (count + 1, order**2))
@@ -105,20 +104,46 @@ def _number(line: int, field: str) -> float:
     return number
 
 
-def _place(
-    line: int, fields: list[str], count: int, blocks: tuple[int, ...]
-) -> tuple[int, int, int, int]:
-    """An entry's matrix, and its block, row and column counted from 0."""
-    if len(fields) != 5:
-        raise fault(line, f"expected matrix, block, row, column and value, not {shown(*fields)}")
-    matrix, block, i, k = (parse_count(field, line, "an index") for field in fields[:4])
-    if matrix > count:
-        raise fault(line, f"matrix {matrix} is outside 0 to {count}")
-    if not 1 <= block <= len(blocks):
-        raise fault(line, f"block {block} is outside 1 to {len(blocks)}")
-    size = blocks[block - 1]
-    if min(i, k) < 1 or max(i, k) > abs(size):
-        raise fault(line, f"entry ({i}, {k}) is outside block {block}, of size {abs(size)}")
-    if size < 0 and i != k:
-        raise fault(line, f"entry ({i}, {k}) is off the diagonal of the diagonal block {block}")
-    return matrix, block - 1, i - 1, k - 1
+def _entries(text: str, rows: Iterator[Row]) -> tuple[Sequence[int], Floats]:
+    """The line of each remaining row, and its five numbers."""
+    if (first := next(rows, None)) is None:
+        raise ValueError("the file has no entries; it may be truncated")
+    body = text.split("\n", first[0] - 1)[-1].rstrip() + "\n"
+    if _PLAIN_ENTRIES.fullmatch(body):  # as nearly all are, which is several times as fast
+        table = np.loadtxt(body.splitlines(), ndmin=2)
+        if np.abs(table[:, 4]).max() <= LARGEST:
+            return range(first[0], first[0] + len(table)), table
+    lines, numbers = [], []
+    for line, fields in chain([first], rows):
+        if len(fields) != 5:
+            found = shown(*fields)
+            raise fault(line, f"expected matrix, block, row, column and value, not {found}")
+        indices = [parse_count(field, line, "an index") for field in fields[:4]]
+        if max(indices) >= 2**31:
+            raise fault(line, f"an index is far too large: {shown(*fields[:4])}")
+        lines.append(line)
+        numbers.append((*indices, _number(line, fields[4])))
+    return lines, np.array(numbers)
+
+
+def _places(
+    lines: Sequence[int], table: Floats, count: int, blocks: tuple[int, ...]
+) -> tuple[Positions, Positions, Positions]:
+    """Each entry's matrix, and its row and column in the whole upper triangle, counted from 0."""
+    matrix, block, i, k = table[:, :4].astype(np.int64).T
+    size = np.take(blocks, block - 1, mode="clip")
+    low, high, width = np.minimum(i, k), np.maximum(i, k), np.abs(size)
+    faults = {
+        "matrix {matrix} is outside 0 to {count}": matrix > count,
+        "block {block} is outside 1 to {blocks}": (block < 1) | (block > len(blocks)),
+        "entry {entry} is outside block {block}, of size {size}": (low < 1) | (high > width),
+        "entry {entry} is off the diagonal of the diagonal block {block}": (size < 0) & (i != k),
+    }
+    for cause, wrong in faults.items():
+        if wrong[n := int(wrong.argmax())]:
+            facts = {"matrix": matrix[n], "block": block[n], "entry": f"({i[n]}, {k[n]})"}
+            raise fault(
+                lines[n], cause.format(count=count, blocks=len(blocks), size=width[n], **facts)
+            )
+    start = np.cumsum(np.abs(blocks))[block - 1] - width
+    return matrix, start + low - 1, start + high - 1
