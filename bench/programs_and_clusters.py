@@ -93,7 +93,7 @@ def kmeans() -> None:
             close = abs(result.lower_bound / harness.MNIST_OPTIMUM - 1) <= 1e-3
             met = met and close and result.inertia <= 39.16 and seconds <= 100 * eigh
         inertias = (f"{value:.6g}" for value in (result.inertia, lloyd, result.inertia_bound))
-        costs = f"{seconds:.2g} s", f"{seconds / eigh:.1f} E", f"{gigabytes:.2f}"
+        costs = f"{seconds:.3g} s", f"{seconds / eigh:.1f} E", f"{gigabytes:.2f}"
         row(name, f"{len(points):,}", k, result.status, *inertias, *costs, verdict(met))
 
 

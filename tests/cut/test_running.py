@@ -9,7 +9,7 @@ from functools import partial
 import networkx as nx
 import pytest
 from numpy.testing import assert_array_equal
-from threadpoolctl import threadpool_info
+from threadpoolctl import threadpool_info, threadpool_limits
 
 import fastfw
 
@@ -80,6 +80,25 @@ def test_a_seed_repeats_its_run_even_in_other_threads(method):
     assert first.lower_bound == again.lower_bound
     assert (first.objective, first.lower_bound) != (other.objective, other.lower_bound)
     assert threadpool_info() == pools
+
+
+def test_threads_and_threadpoolctl_are_obeyed(method):
+    def during(**options):
+        seen = set()
+
+        def note(_):
+            seen.add(fastfw.build_info()["threads"])
+
+        solve(method=method, max_iter=2, callback=note, **options)
+        return seen
+
+    if not fastfw.build_info()["openmp"]:
+        pytest.skip("built without OpenMP")
+    for limit in 1, 3:
+        with threadpool_limits(limit):
+            assert during() == {limit}
+            assert during(threads=2) == {2}
+            assert fastfw.build_info()["threads"] == limit
 
 
 @pytest.mark.filterwarnings("ignore:.*fork:DeprecationWarning")

@@ -52,7 +52,7 @@ def split_table(text: str) -> Table:
 
 
 def split_unquoted(content: str, separator: str) -> list[str]:
-    return [cell.strip() for cell in content.split(None if separator == " " else separator)]
+    return content.split() if separator == " " else list(map(str.strip, content.split(separator)))
 
 
 def _without_attributes(lines: list[Line]) -> tuple[list[Line], dict[int, str]]:
