@@ -13,6 +13,11 @@ from fastfw._cli import main
 
 ROOT = Path(__file__).parents[1]
 PAGES = {page.name: page for page in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]}
+CUT_PAGES = "README.md", "sparsest-cut.md", "methods.md"
+CUT_CHECKS = """
+assert isinstance(cut, fastfw.CutResult)
+assert 0 < cut.sparsity_bound <= cut.sparsity
+"""
 
 
 def blocks(name, language):
@@ -27,7 +32,8 @@ def without_noise(text):
 def test_the_examples_run(name, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     Path("examples").symlink_to(ROOT / "examples")
-    Path("page.py").write_text("\n".join(blocks(name, "python")), "utf-8")
+    checks = CUT_CHECKS if name in CUT_PAGES else ""
+    Path("page.py").write_text("\n".join([*blocks(name, "python"), checks]), "utf-8")
     environment = os.environ | {"MPLBACKEND": "agg"}
     run = subprocess.run(
         [sys.executable, "page.py"], env=environment, capture_output=True, text=True
