@@ -22,8 +22,8 @@ from fastfw._programs.sdpa import read_sdpa
 from fastfw._run.plot import plot
 from fastfw._run.result import Result, load
 from fastfw._run.status import Progress, Status
-from fastfw._verify.claims import VerificationError
-from fastfw._verify.cuts import Verification, verify
+from fastfw._verify.api import verify
+from fastfw._verify.claims import Verification, VerificationError
 
 __version__ = "0.1.0"
 

@@ -141,8 +141,8 @@ def test_x_is_not_formed_for_the_value_of_a_cut(cut):
 
 
 def test_other_results_are_not_taken():
-    with pytest.raises(ValueError, match="must be a result of sparsest_cut"):
-        fastfw.verify(GRAPH, fastfw.kmeans(np.eye(3), 2))
+    with pytest.raises(ValueError, match="must be a result of one of"):
+        fastfw.verify(GRAPH, np.array([True, False]))
 
 
 @pytest.mark.parametrize("name", ["cut", "repaired-cut"])

@@ -3,15 +3,40 @@
 import math
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from dataclasses import dataclass
+from fractions import Fraction
 from numbers import Real
-from typing import NamedTuple, Protocol
+from typing import NamedTuple, Protocol, Self
+
+from fastfw._base.arrays import Floats
 
 AGREEMENT = 1e-12  # between two ways to compute a figure that is not a bound
 _GAP_FLOOR = 1e-300  # stands in for an upper bound of zero
 
 
 class VerificationError(ValueError):
-    """A result's claim does not follow from the graph."""
+    """A result's claim does not follow from the input."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Verification:
+    """A result's figures, recomputed.
+
+    Attributes:
+        sparsity: Of a sparsest cut, and otherwise None.
+        sparsity_bound: Likewise. It is proven, and at least the result's.
+        lower_bound: What the certificate proves, which is at least the result's.
+        upper_bound: The optimum is confirmed to be at most this.
+    """
+
+    sparsity: float | None
+    sparsity_bound: float | None
+    lower_bound: float
+    upper_bound: float = math.inf
+
+    @classmethod
+    def _of_bounds(cls, lower: float, upper: float) -> Self:
+        return cls(sparsity=None, sparsity_bound=None, lower_bound=lower, upper_bound=upper)
 
 
 class Bounded(Protocol):
@@ -69,6 +94,20 @@ def check_gaps(result: Claims) -> None:
             raise VerificationError(
                 f"the bounds give a {gap.name} of {actual!r}, not {gap.value!r}"
             )
+
+
+def exact_sum(terms: Floats) -> Fraction:
+    """`fsum` rounds only its result, so each pass finds the next 53 bits."""
+    rest, total = terms.tolist(), Fraction(0)
+    while part := math.fsum(rest):
+        rest.append(-part)
+        total += Fraction(part)
+    return total
+
+
+def rounded_down(exact: Fraction) -> float:
+    nearest = float(exact)
+    return nearest if nearest <= exact else math.nextafter(nearest, -math.inf)
 
 
 def _bounds_and_gaps(result: Claims) -> Iterator[tuple[Claim, ...]]:

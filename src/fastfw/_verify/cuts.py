@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Sized
-from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any, Protocol
 
@@ -15,10 +14,13 @@ from fastfw._verify.claims import (
     AGREEMENT,
     Claim,
     Claims,
+    Verification,
     VerificationError,
     boldest_bounds,
     check_gaps,
+    exact_sum,
     figure,
+    rounded_down,
 )
 from fastfw._verify.flows import Flows, flow_bound
 from fastfw._verify.point import Price, priced
@@ -48,36 +50,16 @@ class CutClaims(Claims, Protocol):
     def x(self) -> Floats: ...
 
 
-@dataclass(frozen=True, kw_only=True)
-class Verification:
-    """A result's figures, recomputed. The two bounds are proven, and at least the result's."""
-
-    sparsity: float
-    sparsity_bound: float
-    lower_bound: float
-
-
-def verify(graph: Any, result: CutClaims, *, weight: str | bool | None = None) -> Verification:
-    """Recheck a cut's sparsity, its bounds, their gap and its history, without the solver.
-
-    Args:
-        graph: As for `sparsest_cut`.
-        result: What `sparsest_cut` returned for that graph.
-        weight: As it was given to `sparsest_cut`.
-
-    Raises:
-        VerificationError: A claim is false or unproven, or the result has no certificate.
-    """
-    if not all(hasattr(result, field) for field in ("side", "sparsity", "certificate")):
-        raise ValueError(f"result must be a result of sparsest_cut, not {type(result)}")
+def verify_sparsest_cut(graph: Any, result: CutClaims, weight: str | bool | None) -> Verification:
+    """Recheck the cut's sparsity, its bounds, their gap and its history."""
     checked = checked_graph(graph, weight)
     adjacency, (side, mass) = checked.adjacency, _checked_nodes(result, checked)
     if result.certificate is None:
         raise VerificationError("the result has no certificate; only method='auto' makes one")
 
     crossing = np.repeat(side, np.diff(adjacency.indptr)) & ~side[adjacency.indices]
-    inside, outside = _exact_sum(mass[side]), _exact_sum(mass[~side])
-    sparsity = _exact_sum(adjacency.data[crossing]) / (inside * outside)
+    inside, outside = exact_sum(mass[side]), exact_sum(mass[~side])
+    sparsity = exact_sum(adjacency.data[crossing]) / (inside * outside)
     pairs = (inside + outside) ** 2 / 2
     if not math.isclose(
         figure(result, "sparsity").value, sparsity, rel_tol=AGREEMENT, abs_tol=_TINY
@@ -90,7 +72,7 @@ def verify(graph: Any, result: CutClaims, *, weight: str | bool | None = None) -
     lower_sparsity = figure(result, "sparsity_bound")
     wanted = max(lower.value, lower_sparsity.value * float(pairs) * (1 + 2.0**-50))
     bound = _proven_bound(adjacency, mass, result.certificate, wanted) if sparsity else 0.0
-    sparsity_bound = _rounded_down(Fraction(bound) / pairs)
+    sparsity_bound = rounded_down(Fraction(bound) / pairs)
     for claim, proven in (lower, bound), (lower_sparsity, sparsity_bound):
         if claim.value > proven:
             raise VerificationError(
@@ -102,7 +84,12 @@ def verify(graph: Any, result: CutClaims, *, weight: str | bool | None = None) -
     check_gaps(result)
     if result.status not in _STATUSES or (result.status == "optimal" and math.isinf(result.gap)):
         raise VerificationError(f"no cut with this gap has the status '{result.status}'")
-    return Verification(sparsity=float(sparsity), sparsity_bound=sparsity_bound, lower_bound=bound)
+    return Verification(
+        lower_bound=bound,
+        upper_bound=upper.value,
+        sparsity=float(sparsity),
+        sparsity_bound=sparsity_bound,
+    )
 
 
 def _proven_bound(adjacency: Any, mass: Floats, certificate: Any, wanted: float) -> float:
@@ -150,17 +137,3 @@ def _check_solution(
         raise VerificationError(f"the objective is {price.value!r}, not {objective.value!r}")
     if figure(result, "infeasibility").value != 0:
         raise VerificationError(f"the infeasibility is 0, not {result.infeasibility!r}")
-
-
-def _exact_sum(terms: Floats) -> Fraction:
-    """`fsum` rounds only its result, so each pass finds the next 53 bits."""
-    rest, total = terms.tolist(), Fraction(0)
-    while part := math.fsum(rest):
-        rest.append(-part)
-        total += Fraction(part)
-    return total
-
-
-def _rounded_down(exact: Fraction) -> float:
-    nearest = float(exact)
-    return nearest if nearest <= exact else math.nextafter(nearest, -math.inf)

@@ -1,0 +1,1 @@
+"""The least cut that keeps a balance."""

@@ -1,0 +1,47 @@
+"""A graph, and the balance that its cuts must keep."""
+
+import math
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from fastfw._base.arrays import Floats
+from fastfw._base.to_core import core_sparse
+
+# A side may fall short of its share by this much of it, since 0.1 is no exact tenth.
+SHARE_TOLERANCE = 1e-12
+
+
+class Instance:
+    """In the user's units.
+
+    Attributes:
+        min_side: The share of the node weight that each side must have.
+        least: The least weight of a side. It is a whole number if the node weights are.
+    """
+
+    def __init__(self, adjacency: Any, node_weights: Floats, min_side: float) -> None:
+        self.adjacency, self.node_weights, self.min_side = adjacency, node_weights, min_side
+        self.order = len(node_weights)
+        self.total = math.fsum(node_weights.data)
+        least = min_side * self.total * (1 - SHARE_TOLERANCE)
+        self.least = float(math.ceil(least)) if are_whole(node_weights) else least
+
+    @cached_property
+    def edges(self) -> Any:
+        """The core's copy of the adjacency matrix."""
+        return core_sparse(self.adjacency)
+
+    def rounded_up(self, bound: float) -> float:
+        """With whole-number edge weights, every cut weighs a whole number."""
+        return float(math.ceil(bound)) if self._whole_edges else bound
+
+    @cached_property
+    def _whole_edges(self) -> bool:
+        return are_whole(self.adjacency.data)
+
+
+def are_whole(weights: Floats) -> bool:
+    """Whether they are whole numbers, and small enough to be summed exactly."""
+    return bool((weights == np.rint(weights)).all() and weights.sum() < 2.0**53)
