@@ -77,13 +77,13 @@ def _encoded_items(items: Collection[Any], arrays: Arrays, name: str) -> Any:
     return [encode(item, arrays, f"{name}.{n}") for n, item in enumerate(items)]
 
 
-def decode(node: Any, arrays: Mapping[str, NDArray[Any]], *, defaults: bool = False) -> Any:
+def decode(node: Any, arrays: Mapping[str, NDArray[Any]]) -> Any:
     """The reverse of `encode`. A damaged tree raises KeyError, TypeError or ValueError.
 
-    With `defaults`, a field that the tree lacks gets the default that its class declares.
+    A field that the tree lacks gets the default that its class declares.
     """
     if isinstance(node, list):
-        return [decode(item, arrays, defaults=defaults) for item in node]
+        return [decode(item, arrays) for item in node]
     if not isinstance(node, dict):
         return node
     match node["type"], node["value"]:
@@ -99,17 +99,17 @@ def decode(node: Any, arrays: Mapping[str, NDArray[Any]], *, defaults: bool = Fa
         case "bytes", digits:
             return bytes.fromhex(digits)
         case "tuple", list() | dict() as items:
-            return tuple(decode(items, arrays, defaults=defaults))
+            return tuple(decode(items, arrays))
         case "frozenset", list() | dict() as items:
-            return frozenset(decode(items, arrays, defaults=defaults))
+            return frozenset(decode(items, arrays))
     kind = _CLASSES[node["type"]]
     if issubclass(kind, Enum):
         return kind(node["value"])
     values = {}
     for key, (field, hint) in _fields(kind).items():
-        if defaults and key not in node["value"]:
+        if key not in node["value"]:
             continue  # the class supplies it, or raises TypeError
-        values[field] = decode(node["value"][key], arrays, defaults=defaults)
+        values[field] = decode(node["value"][key], arrays)
         if not _fits(values[field], hint):
             raise TypeError(f"{key} has the wrong type")
     return kind(**values)

@@ -21,6 +21,7 @@ from fastfw._verify.claims import VerificationError
 from fastfw._verify.eigenvalue import ROUNDOFF
 
 _LARGEST = 1e200  # no sum of such flows overflows
+_SHARE_TOLERANCE = 1.001e-12  # a side may fall short of its share by this much of it
 _UNDERFLOW = 1e-300  # more than one node's roundings to zero can lose for one landmark
 
 
@@ -64,6 +65,49 @@ def flow_bound(adjacency: Any, mass: Floats, certificate: Flows) -> float:
     return scale / congestion * (1 - (len(sources) + 8) * ROUNDOFF)
 
 
+def balanced_flow_bound(adjacency: Any, mass: Floats, certificate: Flows, min_side: float) -> float:
+    """What the flows prove of every cut with about this share of the mass on each side.
+
+    They need not meet their demands. A cut with the share q parts 2 q (1 - q) of the pairs, and
+    each landmark from some set of nodes, for which its flow has delivered a surplus or too little.
+    """
+    d, edges = len(mass), sparse.triu(adjacency, 1, format="csr").sorted_indices().tocoo()
+    sources, cells, scale = _checked_landmarks(certificate, d)
+    shares, least = mass / math.fsum(mass), min_side * (1 - _SHARE_TOLERANCE)
+    weights = _cell_weights(shares, cells, len(sources))
+    loads, terms = np.zeros(edges.nnz), [2 * least * (1 - least) * scale * (1 - 4 * ROUNDOFF)]
+    for landmark, flow in enumerate(_checked_flows(certificate, len(sources), edges.nnz)):
+        surplus = np.bincount(edges.col, flow, d) - np.bincount(edges.row, flow, d)
+        surplus -= (scale * weights[landmark] + scale * (cells == landmark)) * shares
+        others = np.arange(d) != sources[landmark]
+        terms.append(_least_sum(surplus[others], shares[others], least))
+        loads += np.abs(flow)
+
+    # A node's balance took one rounding for each edge, and its demand about ten.
+    through = np.bincount(edges.row, loads, d) + np.bincount(edges.col, loads, d)
+    noise = ROUNDOFF * (float((np.diff(adjacency.indptr) + 4) @ through) + 32 * scale)
+    proven = math.fsum([*terms, -noise, -len(sources) * d * _UNDERFLOW])
+    with np.errstate(over="ignore"):
+        congestion = float((loads / edges.data).max(initial=0.0)) + _UNDERFLOW
+    return max(proven, 0.0) / congestion * (1 - (len(sources) + 8) * ROUNDOFF)
+
+
+def _least_sum(values: Floats, shares: Floats, least: float) -> float:
+    """No more than their sum over any set whose share lies between `least` and 1 - `least`.
+
+    Any price for a unit of share gives such a bound, and the best is a quantile.
+    """
+    short, price = float(shares[values < 0].sum()), 0.0
+    if not least <= short <= 1 - least:
+        order = np.argsort(values / shares)
+        place = np.searchsorted(np.cumsum(shares[order]), min(max(short, least), 1 - least))
+        node = order[min(place, len(order) - 1)]
+        price = float(np.clip(values[node] / shares[node], -_LARGEST, _LARGEST))
+    below = float(np.minimum(values - price * shares, 0).sum())
+    noise = ROUNDOFF * ((len(values) + 4) * -below + 16 * abs(price))
+    return min(least * price, (1 - least) * price) + below - noise
+
+
 def _checked_landmarks(certificate: Flows, d: int) -> tuple[Positions, Positions, float]:
     sources, cells = np.asarray(certificate.sources), np.asarray(certificate.cells)
     if sources.ndim != 1 or not _are_indices(sources, d):
@@ -92,7 +136,7 @@ def _checked_flows(certificate: Flows, count: int, edges: int) -> Iterator[Float
                 raise ValueError(f"one has the shape {flow.shape}, for {edges} edges")
             with np.errstate(over="ignore"):
                 flow = flow.astype(np.float64, copy=False)
-            if not np.abs(flow).max() <= _LARGEST:
+            if not np.abs(flow).max(initial=0.0) <= _LARGEST:
                 raise ValueError("one is too large to add up, or is not a number")
             yield flow
     except (ValueError, TypeError, IndexError) as error:

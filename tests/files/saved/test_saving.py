@@ -81,7 +81,7 @@ def test_version_1_loads_whole_and_is_saved_as_version_2(kind, tmp_path):
     assert_array_equal(fastfw.load(new).x, fastfw.load(old).x)
 
 
-def test_only_version_1_may_lack_a_field_that_has_a_default(tmp_path):
+def test_a_file_may_lack_only_a_field_that_has_a_default(tmp_path):
     def load_without(field, version):
         def change(header, _):
             header["version"] = version
@@ -91,10 +91,10 @@ def test_only_version_1_may_lack_a_field_that_has_a_default(tmp_path):
         rewrite(path, change)
         return fastfw.load(path)
 
-    assert load_without("notes", 1).notes == ()
-    for field, version in ("notes", 2), ("gap", 1):
-        with pytest.raises(ValueError, match=f"damaged.*{field}"):
-            load_without(field, version)
+    for version in 1, 2:
+        assert load_without("notes", version).notes == ()
+        with pytest.raises(ValueError, match=r"damaged.*gap"):
+            load_without("gap", version)
 
 
 NUMBERS = list(range(-5, 2000))

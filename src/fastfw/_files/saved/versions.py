@@ -18,5 +18,5 @@ def check_version(version: object) -> None:
 
 
 def migrated(tree: Any, arrays: Arrays, version: int) -> Any:
-    """The result in a file of this version."""
-    return decode(tree, arrays, defaults=version == 1)
+    """The result in a file of this version. So far, the defaults of newer fields are enough."""
+    return decode(tree, arrays)
