@@ -2,12 +2,14 @@
 #include <cmath>
 
 #include "arrays.hpp"
+#include "rounding/balanced_search.hpp"
 #include "rounding/search.hpp"
 
 namespace fastfw::bindings {
 
 namespace {
 
+using rounding::BalancedSearch;
 using rounding::CutSearch;
 
 bool all_positive(const Vector& values) {
@@ -25,17 +27,67 @@ std::vector<rounding::Side> sides_of(const ArrayOf<bool>& array, Index nodes) {
   return sides;
 }
 
+Vector checked_masses(const SparseMatrix& adjacency, const Array& mass) {
+  const double* given = vector_of(mass, adjacency.order());
+  Vector masses(given, given + adjacency.order());
+  require(adjacency.order() >= 2, "a cut needs two nodes");
+  require(all_positive(masses) && all_positive(adjacency.values),
+          "rounding needs positive, finite weights");
+  return masses;
+}
+
+void bind_balanced_search(py::module_& module) {
+  py::class_<BalancedSearch>(module, "BalancedSearch")
+      .def(py::init([](const SparseMatrix& adjacency, const Array& mass, double least) {
+             require(least > 0, "a side must have some weight");
+             return BalancedSearch(adjacency, checked_masses(adjacency, mass), least);
+           }),
+           py::arg("adjacency"), array_arg("mass"), py::arg("least"), py::keep_alive<1, 2>())
+      .def_property_readonly("steps", &BalancedSearch::steps)
+      .def("weights",
+           [](const BalancedSearch& search) {
+             Vector weights;
+             for (const auto& cut : search.pool()) weights.push_back(cut.weight);
+             return to_array(std::move(weights));
+           })
+      .def(
+          "side",
+          [](const BalancedSearch& search, std::size_t rank) {
+            return to_array(search.pool().at(rank).side).attr("view")("bool");
+          },
+          py::arg("rank"))
+      .def(
+          "offer",
+          [](BalancedSearch& search, const ArrayOf<bool>& sides) {
+            search.offer(sides_of(sides, search.nodes()));
+          },
+          array_arg("sides"))
+      .def(
+          "refine",
+          [](BalancedSearch& search, const ArrayOf<bool>& sides) {
+            auto copies = sides_of(sides, search.nodes());
+            without_gil([&] { search.refine(std::move(copies)); });
+          },
+          array_arg("sides"))
+      .def(
+          "sweep",
+          [](BalancedSearch& search, const Array& scores) {
+            const ConstMatrix rows = matrix_of(scores, kAny, search.nodes());
+            without_gil([&] { search.sweep(rows); });
+          },
+          array_arg("scores"))
+      .def("explore", &BalancedSearch::explore, py::arg("steps"), py::arg("seed"),
+           py::call_guard<py::gil_scoped_release>())
+      .def("enumerate", &BalancedSearch::enumerate, py::call_guard<py::gil_scoped_release>());
+}
+
 }  // namespace
 
 void bind_rounding(py::module_& module) {
+  bind_balanced_search(module);
   py::class_<CutSearch>(module, "CutSearch")
       .def(py::init([](const SparseMatrix& adjacency, const Array& mass) {
-             const double* given = vector_of(mass, adjacency.order());
-             Vector masses(given, given + adjacency.order());
-             require(adjacency.order() >= 2, "a cut needs two nodes");
-             require(all_positive(masses) && all_positive(adjacency.values),
-                     "rounding needs positive, finite weights");
-             return CutSearch(adjacency, std::move(masses));
+             return CutSearch(adjacency, checked_masses(adjacency, mass));
            }),
            py::arg("adjacency"), array_arg("mass"), py::keep_alive<1, 2>())
       .def_property_readonly("sparsity",

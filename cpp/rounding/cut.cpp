@@ -10,8 +10,7 @@ Partition::Partition(const WeightedGraph& graph, Side side)
   for (Node v = 0; v < graph.nodes(); ++v) add_crossing_edges(v, price_);
 }
 
-bool Partition::try_moving(std::span<const Node> nodes) {
-  if (nodes.empty()) return false;
+Price Partition::flip(std::span<const Node> nodes) {
   Price next{{}, 0, price_.mass, price_.peak};
   std::array<double, 2> leaving{};
   for (const Node v : nodes) {
@@ -38,13 +37,7 @@ bool Partition::try_moving(std::span<const Node> nodes) {
     listed_[v] = 0;
     add_crossing_edges(v, next);
   }
-
-  if (next.sparsity() < sparsity() * (1 - kAlike)) {
-    price_ = std::move(next);
-    return true;
-  }
-  for (const Node v : nodes) side_[v] ^= 1U;
-  return false;
+  return next;
 }
 
 void Partition::sum_masses(Price& price) const {
@@ -63,6 +56,44 @@ void Partition::add_crossing_edges(Node v, Price& price) const {
   if (crossing == 0) return;
   price.boundary.push_back(v);
   price.weight += crossing / 2;
+}
+
+// By union-find, which reads the graph in order.
+Node number_pieces(const WeightedGraph& graph, const Side& labels, std::vector<Node>& pieces,
+                   Pulse& pulse) {
+  pieces.resize(graph.nodes());
+  std::vector<Node>& parents = pieces;  // each below its child
+  for (Node v = 0; v < graph.nodes(); ++v) {
+    Node root = parents[v] = v;
+    graph.for_edges(v, [&](Node u, double /*weight*/) {
+      if (u >= v || labels[u] != labels[v]) return;
+      while (parents[u] != u) u = parents[u] = parents[parents[u]];
+      parents[std::max(u, root)] = std::min(u, root);
+      root = std::min(u, root);
+    });
+    pulse.count(graph.degree(v));
+  }
+  Node count = 0;
+  for (Node v = 0; v < graph.nodes(); ++v)
+    pieces[v] = parents[v] == v ? count++ : pieces[parents[v]];
+  return count;
+}
+
+std::vector<Node> breadth_first(const WeightedGraph& graph, Node source, Pulse& pulse) {
+  std::vector<Node> order;
+  order.reserve(graph.nodes());
+  Side reached(graph.nodes());
+  const auto reach = [&](Node v, double /*weight*/ = 0) {
+    if (reached[v] == 0) order.push_back(v);
+    reached[v] = 1;
+  };
+  reach(source);
+  for (Node n = 0, root = 0; n < graph.nodes(); ++n) {
+    while (n == std::ssize(order)) reach(root++);
+    graph.for_edges(order[n], reach);
+    pulse.count(1 + graph.degree(order[n]));
+  }
+  return order;
 }
 
 Vector sums_after(const Vector& values) {

@@ -18,9 +18,8 @@ void MinimumCut::add_edge(Node u, Node v, double capacity) {
   arcs_[head.begin + head.degree++] = {u, tail.degree++, capacity};
 }
 
-bool MinimumCut::solve(Index max_rounds, Watch& watch) {
+bool MinimumCut::solve(Index max_rounds, Pulse& pulse) {
   const Index round_work = 3 * (size() + std::ssize(arcs_));  // between global relabellings
-  Pulse pulse(watch);
   for (Index round = 0; round < max_rounds; ++round) {
     relabel_all(pulse);
     if (highest_ < 0) return true;

@@ -12,13 +12,23 @@ class MinimumCut {
   // Starts a network whose node v will have at most degrees[v] edges.
   void reset(std::span<const Index> degrees);
   void add_edge(Node u, Node v, double capacity);
-  // A demand is a negative supply.
+  // A demand is a negative supply. Either may be infinite, and may be added between two solves.
   void add_supply(Node v, double supply) { vertices_[v].excess += supply; }
 
   // Finds the smallest set that minimizes the capacity round it, plus the supplies within it, plus
   // the demands outside it. Gives up, and returns false, after so many rounds of linear time.
-  bool solve(Index max_rounds, Watch& watch);
+  bool solve(Index max_rounds, Pulse& pulse);
   [[nodiscard]] bool on_demand_side(Node v) const { return vertices_[v].label < size(); }
+  // Every such set lies outside the nodes with a surplus, and outside all that those can reach.
+  [[nodiscard]] bool has_surplus(Node v) const { return vertices_[v].excess > 0; }
+
+  // Calls visit(neighbour) for each that v can still send to, or else take from.
+  template <class Visit>
+  void for_open_arcs(Node v, bool sending, Visit visit) {
+    for (const Arc& arc : arcs_of(vertices_[v])) {
+      if ((sending ? arc : opposite(arc)).spare > 0) visit(arc.to);
+    }
+  }
 
  private:
   static constexpr Node kNone = -1;

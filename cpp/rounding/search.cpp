@@ -12,7 +12,6 @@ namespace fastfw::rounding {
 
 namespace {
 
-constexpr Index kParallelGraph = 2000;  // nodes and arcs
 constexpr double kNearMiss = 2;         // times the best sparsity
 constexpr Index kPromising = 2;         // cuts at a time
 constexpr Widths kNarrow{1.0 / 64, 1.0 / 4};
@@ -54,7 +53,7 @@ template <class Task>
 void CutSearch::find_each(std::vector<Cut>& cuts, Task task) {
   Watch watch;
   try {
-    const bool parallel = nodes() + adjacency_.starts.back() > kParallelGraph;
+    const bool parallel = graph().size() > kParallelGraph;
     run_tasks(std::ssize(cuts), parallel, watch, [&](Index n) { task(n, watch); });
   } catch (...) {
     keep_best(cuts);
@@ -92,7 +91,8 @@ void CutSearch::sweep(ConstMatrix scores, Index refined) {
   {
     std::vector<Sweeper> sweepers(thread_count(), Sweeper(weighted));
     find_each(cuts, [&](Index row, Watch& watch) {
-      cuts[row] = sweepers[thread_number()].sweep(scores[row], watch);
+      Pulse pulse(watch);
+      cuts[row] = sweepers[thread_number()].sweep(scores[row], pulse);
     });
   }
   keep_sparsest(cuts, refined);

@@ -1,7 +1,7 @@
 // The search for a sparse cut.
 #pragma once
 
-#include "rounding/corridor.hpp"
+#include "rounding/flow_improve.hpp"
 
 namespace fastfw::rounding {
 

@@ -4,6 +4,7 @@
 #include <bit>
 #include <cmath>
 #include <numeric>
+#include <tuple>
 #include <utility>
 
 namespace fastfw::rounding {
@@ -24,39 +25,69 @@ std::uint64_t key_of(double score) {
 
 }  // namespace
 
-Cut Sweeper::sweep(const double* score, Watch& watch) {
+Cut Sweeper::sweep(const double* score, Pulse& pulse) {
   const Node d = graph_.nodes();
-  rank_nodes(score, watch);
-  if (!weigh_by_running_sum()) weigh_by_additions(watch);
-  watch.check();
+  order_.resize(d);
+  for (Node v = 0; v < d; ++v) order_[v] = {key_of(score[v]), v};
+  weigh_thresholds(pulse);
+  std::pair best{kInfinity, Node{0}};
+  double mass = 0;
+  for (Node n = 0; n + 1 < d; ++n) {
+    mass += graph_.mass[order_[n].node];
+    best = std::min(best, {weights_[n] / (mass * mass_after_[n]), n});
+  }
+  return {up_to(best.second), best.first};
+}
 
+std::vector<Side> Sweeper::sweep_within(const double* score, double least, Pulse& pulse) {
+  const Node d = graph_.nodes();
+  const auto lowest = static_cast<Node>(std::min_element(score, score + d) - score);
+  order_.clear();
+  for (const Node v : breadth_first(graph_, lowest, pulse)) order_.push_back({key_of(score[v]), v});
+  weigh_thresholds(pulse);
+
+  std::tuple within{kInfinity, kInfinity, Node{0}};
+  std::array<std::pair<double, Node>, 2> ends{{{kInfinity, 0}, {kInfinity, 0}}};
+  double mass = 0;
+  for (Node n = 0; n + 1 < d; ++n) {
+    mass += graph_.mass[order_[n].node];
+    const double lighter = std::min(mass, mass_after_[n]);
+    within = std::min(within, {std::max(least - lighter, 0.0), weights_[n], n});
+    if (lighter < least && 2 * lighter >= least) {
+      auto& end = ends[mass < mass_after_[n] ? 0 : 1];
+      end = std::min(end, {weights_[n] / lighter, n});
+    }
+  }
+  std::vector<Side> sides{up_to(std::get<2>(within))};
+  for (const auto& [ratio, n] : ends) {
+    if (ratio * least < std::get<1>(within)) sides.push_back(up_to(n));
+  }
+  return sides;
+}
+
+void Sweeper::weigh_thresholds(Pulse& pulse) {
+  const Node d = graph_.nodes();
+  rank_nodes(pulse);
+  if (!weigh_by_running_sum()) weigh_by_additions(pulse);
+  pulse.count(2 * graph_.size());
   mass_after_.resize(d);
   mass_after_[d - 1] = 0;
   for (Node n = d - 1; n > 0; --n)
     mass_after_[n - 1] = mass_after_[n] + graph_.mass[order_[n].node];
-  Cut best{Side(d)};
-  Node last = 0;
-  double mass = 0;
-  for (Node n = 0; n + 1 < d; ++n) {
-    mass += graph_.mass[order_[n].node];
-    if (const double sparsity = weights_[n] / (mass * mass_after_[n]); sparsity < best.sparsity) {
-      best.sparsity = sparsity;
-      last = n;
-    }
-  }
-  std::ranges::transform(ranks_, best.side.begin(), [last](Node rank) { return rank <= last; });
-  return best;
+}
+
+Side Sweeper::up_to(Node rank) const {
+  Side side(ranks_.size());
+  std::ranges::transform(ranks_, side.begin(), [rank](Node own) { return own <= rank; });
+  return side;
 }
 
 // A stable radix sort from the top. Each range is split by the bits in which its own keys differ,
 // so scores that crowd round a few values, as distances across a bottleneck do, cost little more.
-void Sweeper::rank_nodes(const double* score, Watch& watch) {
+void Sweeper::rank_nodes(Pulse& pulse) {
   const Node d = graph_.nodes();
-  order_.resize(d);
   spare_.resize(d);
   ranks_.resize(d);
-  for (Node v = 0; v < d; ++v) order_[v] = {key_of(score[v]), v};
-  Pulse pulse(watch);
   std::vector<Range> unsorted;
   if (d > kShortRange) unsorted.emplace_back(0, d);
   while (!unsorted.empty()) {
@@ -122,10 +153,9 @@ bool Sweeper::weigh_by_running_sum() {
 }
 
 // An edge crosses the cuts between its ends' ranks. A segment tree adds it to just those.
-void Sweeper::weigh_by_additions(Watch& watch) {
+void Sweeper::weigh_by_additions(Pulse& pulse) {
   const Index d = graph_.nodes();
   Vector tree(2 * d);
-  Pulse pulse(watch);
   for (Node v = 0; v < d; ++v) {
     graph_.for_edges(v, [&](Node u, double weight) {
       for (Index begin = d + ranks_[v], end = d + ranks_[u]; begin < end; begin /= 2, end /= 2) {

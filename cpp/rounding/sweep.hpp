@@ -12,7 +12,12 @@ class Sweeper {
 
   // The sparsest of the cuts that split the nodes at a threshold of the score. Equal scores are
   // taken in the order of the nodes, and NaN counts as 0.
-  Cut sweep(const double* score, Watch& watch);
+  Cut sweep(const double* score, Pulse& pulse);
+
+  // The same for sides of the mass `least`: the lightest cut that has it, or else the nearest; and
+  // from each end, the cut that lacks at most half and weighs the least for what it has. Equal
+  // scores are taken breadth first from the lowest, so that a plateau is split along a front.
+  std::vector<Side> sweep_within(const double* score, double least, Pulse& pulse);
 
  private:
   struct Entry {
@@ -21,10 +26,12 @@ class Sweeper {
   };
   using Range = std::pair<Node, Node>;
 
-  void rank_nodes(const double* score, Watch& watch);
+  void weigh_thresholds(Pulse& pulse);
+  [[nodiscard]] Side up_to(Node rank) const;
+  void rank_nodes(Pulse& pulse);
   void split(Range range, std::vector<Range>& unsorted);
   bool weigh_by_running_sum();
-  void weigh_by_additions(Watch& watch);
+  void weigh_by_additions(Pulse& pulse);
 
   const WeightedGraph& graph_;
   std::vector<Entry> order_;

@@ -14,6 +14,8 @@
 
 namespace fastfw::rounding {
 
+constexpr Index kParallelGraph = 2000;  // nodes and arcs, from which tasks are worth sharing
+
 // Calls task(n) for each n below count. A task may throw, as Watch::check does: no further one then
 // starts, and the error is thrown again once all threads are back.
 template <class Task>

@@ -1,4 +1,4 @@
-"""Sparsest cuts, k-means and other convex problems with proofs, by Frank-Wolfe methods.
+"""Graph cuts, k-means and other convex problems with proofs, by Frank-Wolfe methods.
 
 The names below are the whole public interface. Modules with a leading underscore may change.
 """
@@ -7,6 +7,8 @@ from fastfw import constraints, domains, objectives, sets
 from fastfw._base.graph import Graph
 from fastfw._base.interrupts import Interrupted
 from fastfw._base.threads import build_info
+from fastfw._cuts.balanced.api import balanced_cut
+from fastfw._cuts.balanced.result import BalancedCutResult
 from fastfw._cuts.certificate import Certificate
 from fastfw._cuts.sparsest.api import sparsest_cut
 from fastfw._cuts.sparsest.result import CutResult
@@ -31,6 +33,7 @@ __all__ = [
     "H1SFW",
     "HCGM",
     "SHCGM",
+    "BalancedCutResult",
     "Certificate",
     "CutResult",
     "Graph",
@@ -43,6 +46,7 @@ __all__ = [
     "Status",
     "Verification",
     "VerificationError",
+    "balanced_cut",
     "build_info",
     "constraints",
     "domains",

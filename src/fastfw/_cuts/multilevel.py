@@ -18,6 +18,7 @@ from fastfw._base.arrays import Bools, Floats
 from fastfw._cuts import multilevel_child
 from fastfw._cuts.multilevel_child import NUMBER_BYTES
 
+DEFAULT_SEED = 4321  # what METIS takes if it is given none
 # METIS may be built with 32-bit integers, and doubles some of its sums.
 _LARGEST_SUM = 2**29
 _POLL_SECONDS = 0.02
@@ -34,11 +35,14 @@ class Request(NamedTuple):
         imbalance: Each side may outweigh its share by this fraction of it. METIS treats that as
             an aim, and misses it at times.
         seed: The same request gives the same cut.
+        recursive: By recursive bisection. Otherwise by the k-way routine, as in `gpmetis`, whose
+            cuts of roads can be a hundred times heavier.
     """
 
     share: float
     imbalance: float
     seed: int
+    recursive: bool = True
 
 
 def multilevel_cuts(
@@ -79,8 +83,10 @@ def multilevel_cuts(
 def integer_weights(weights: Floats) -> NDArray[np.int64]:
     """Positive integers in nearly the same ratios, whose sum METIS can hold.
 
-    Whole multiples of the least weight stay exact if they fit.
+    Whole numbers, and whole multiples of the least weight, stay exact if they fit.
     """
+    if weights.sum() <= _LARGEST_SUM and (weights == np.rint(weights)).all():
+        return weights.astype(np.int64)
     shares = weights / weights.max()
     least = max(float(shares.min()), 1 / _LARGEST_SUM)
     scale = _LARGEST_SUM / float(shares.sum())
@@ -105,7 +111,10 @@ def _job(adjacency: Any, node_weights: Floats, requests: Sequence[Request]) -> l
         "workers": _core.thread_count(),
         "patience": int(_PATIENCE_SECONDS + _PATIENCE_PER_ARC * adjacency.nnz),
         "lengths": [len(values) for values in graph],
-        "requests": [(float(r.share), float(r.imbalance), int(r.seed) % 2**31) for r in requests],
+        "requests": [
+            (float(r.share), float(r.imbalance), int(r.seed) % 2**31, bool(r.recursive))
+            for r in requests
+        ],
     }
     return [memoryview(marshal.dumps(header)), *(values.data.cast("B") for values in graph)]
 

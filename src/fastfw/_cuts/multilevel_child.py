@@ -87,10 +87,11 @@ def _work(graph: list[array[int]], request: Any, patience: int, inlet: int) -> N
         os._exit(1)
 
 
-def _bisect(graph: list[array[int]], share: float, imbalance: float, seed: int) -> bytes:
-    """By recursive bisection: the k-way routine's cuts of roads can be a hundred times heavier."""
+def _bisect(
+    graph: list[array[int]], share: float, imbalance: float, seed: int, recursive: bool
+) -> bytes:
     starts, neighbours, edge_weights, node_weights = graph
-    shares, slack = [1 - share, share], max(1, int(1000 * imbalance))
+    shares, slack = [1 - share, share], max(1, int(1000 * imbalance + 1e-6))
     # Importing pymetis takes six times as long as all the rest of the start. So its compiled half
     # is called directly, for as long as that private interface stays as it is.
     with suppress(ImportError, AttributeError, TypeError):
@@ -99,7 +100,7 @@ def _bisect(graph: list[array[int]], share: float, imbalance: float, seed: int) 
         options._set(metis.options_indices.SEED, seed)
         options._set(metis.options_indices.UFACTOR, slack)
         weights = node_weights, edge_weights
-        _, parts = metis.part_graph(2, starts, neighbours, *weights, shares, options, True)
+        _, parts = metis.part_graph(2, starts, neighbours, *weights, shares, options, recursive)
         return bytes(iter(parts))
     sys.modules.pop("pymetis", None)
     pymetis = import_module("pymetis")
@@ -109,7 +110,7 @@ def _bisect(graph: list[array[int]], share: float, imbalance: float, seed: int) 
         vweights=node_weights,
         eweights=edge_weights,
         tpwgts=shares,
-        recursive=True,
+        recursive=recursive,
         options=pymetis.Options(seed=seed, ufactor=slack),
     )
     return bytes(iter(parts))

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from fastfw._base.arrays import Floats
+from fastfw._base.arrays import Bools, Floats
 from fastfw._base.to_core import core_sparse
 
 # A side may fall short of its share by this much of it, since 0.1 is no exact tenth.
@@ -18,12 +18,15 @@ class Instance:
 
     Attributes:
         min_side: The share of the node weight that each side must have.
+        imbalance: What that was made from, if it was.
         least: The least weight of a side. It is a whole number if the node weights are.
     """
 
-    def __init__(self, adjacency: Any, node_weights: Floats, min_side: float) -> None:
+    def __init__(
+        self, adjacency: Any, node_weights: Floats, min_side: float, imbalance: float | None = None
+    ) -> None:
         self.adjacency, self.node_weights, self.min_side = adjacency, node_weights, min_side
-        self.order = len(node_weights)
+        self.imbalance, self.order = imbalance, len(node_weights)
         self.total = math.fsum(node_weights.data)
         least = min_side * self.total * (1 - SHARE_TOLERANCE)
         self.least = float(math.ceil(least)) if are_whole(node_weights) else least
@@ -32,6 +35,13 @@ class Instance:
     def edges(self) -> Any:
         """The core's copy of the adjacency matrix."""
         return core_sparse(self.adjacency)
+
+    def lighter_weight(self, side: Bools) -> float:
+        """The node weight of a cut's lighter side."""
+        return min(math.fsum(self.node_weights[part].data) for part in (side, ~side))
+
+    def is_balanced(self, side: Bools) -> bool:
+        return self.lighter_weight(side) >= self.least
 
     def rounded_up(self, bound: float) -> float:
         """With whole-number edge weights, every cut weighs a whole number."""

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable, Mapping, Set
+from collections.abc import Set
 from dataclasses import replace
 from typing import Any
 
@@ -12,8 +12,8 @@ from scipy.sparse.csgraph import connected_components
 
 from fastfw._base.arrays import Floats
 from fastfw._base.graph import Graph, as_graph
-from fastfw._base.optional import is_instance
 from fastfw._files.advice import option
+from fastfw._files.graphs.by_label import ByLabel, are_pairs
 from fastfw._files.graphs.objects import graph_of
 from fastfw._files.graphs.read import read_graph
 
@@ -65,61 +65,23 @@ def _hangs_on_faint_edges(graph: Graph, least: float) -> bool:
 
 
 def checked_node_weights(node_weights: Any, graph: Graph) -> Floats:
-    """A positive weight for each node: from None, "degree", a sequence, or anything with labels."""
-    if node_weights is None:
+    """A positive weight for each node: from None, a word, a sequence, or anything with labels."""
+    if node_weights is None or (isinstance(node_weights, str) and node_weights == "unit"):
         return np.ones(graph.nodes)
     if isinstance(node_weights, str):
         if node_weights != "degree":
-            raise ValueError(f"node_weights must be 'degree' or numbers, not {node_weights!r}")
+            raise ValueError(
+                f"node_weights must be 'unit', 'degree' or numbers, not {node_weights!r}"
+            )
         return _degrees(graph)
-    if is_instance(node_weights, "pandas", "DataFrame") and node_weights.shape[1] == 1:
-        node_weights = node_weights.iloc[:, 0]
-    if is_instance(node_weights, "pandas", "Series"):
-        node_weights = _series_in_order(node_weights, graph)
-    elif isinstance(node_weights, Mapping):
-        node_weights = _by_label(node_weights, graph)
-    elif isinstance(node_weights, Iterable) and not hasattr(node_weights, "shape"):
-        ordered, node_weights = not isinstance(node_weights, Set), list(node_weights)
-        if all(isinstance(item, tuple) and len(item) == 2 for item in node_weights):  # G.degree
-            node_weights = _by_label(_mapping(node_weights), graph)
-        elif not ordered:
-            raise ValueError("node_weights is a set, which has no order; pass a list or a mapping")
-    weights = np.asarray(node_weights)
+    if isinstance(node_weights, Set) and not are_pairs(node_weights):
+        raise ValueError("node_weights is a set, which has no order; pass a list or a mapping")
+    weights = np.asarray(ByLabel("node_weights", "weight", graph.labels).in_order(node_weights))
     if weights.dtype.kind not in "biuf":
         raise ValueError(f"node_weights must hold real numbers, not {weights.dtype}")
     if weights.shape != (graph.nodes,):
         raise ValueError(f"node_weights has shape {weights.shape}, for {graph.nodes} nodes")
     return _in_range(weights.astype(np.float64), graph)
-
-
-def _series_in_order(series: Any, graph: Graph) -> Any:
-    """By label, unless the nodes have names and the Series only positions, or the reverse."""
-    weights, positions = _mapping(series.items()), list(range(graph.nodes))
-    if list(weights) == positions and {*map(str, graph.labels)} != {*map(str, positions)}:
-        return series.tolist()
-    named = not any(str(label).isdigit() for label in weights)
-    if named and list(graph.labels) == positions:
-        return series.tolist()
-    return _by_label(weights, graph)
-
-
-def _mapping(pairs: Iterable[tuple[Any, Any]]) -> dict[Any, Any]:
-    weights: dict[Any, Any] = {}
-    for label, weight in pairs:
-        if (first := weights.setdefault(label, weight)) is not weight and first != weight:
-            raise ValueError(f"node_weights has two weights for node {label!r}")
-    return weights
-
-
-def _by_label(weights: Mapping[Any, Any], graph: Graph) -> list[Any]:
-    """A file's node 7 is a number, and may be "7" in the user's table."""
-    if all(label in weights for label in graph.labels):
-        return [weights[label] for label in graph.labels]
-    spelled = {str(label): weight for label, weight in weights.items()}
-    for label in graph.labels:
-        if str(label) not in spelled:
-            raise ValueError(f"node_weights has no weight for node {label!r}")
-    return [spelled[str(label)] for label in graph.labels]
 
 
 def _degrees(graph: Graph) -> Floats:

@@ -1,0 +1,183 @@
+#include "rounding/balanced_search.hpp"
+
+#include <cstdio>
+#include <cstdlib>
+#include <numeric>
+
+#include "rounding/sweep.hpp"
+#include "rounding/tasks.hpp"
+#include "rounding/tries.hpp"
+
+namespace fastfw::rounding {
+
+namespace {
+
+constexpr std::size_t kPoolSize = 12;
+constexpr Index kKinship = 50;   // cuts that differ in less than one node in so many are kin
+constexpr Index kMoved = 4;      // cuts of a sweep that are refined, at least
+constexpr double kNearMiss = 1.5;  // times the best weight
+constexpr Index kTriesAtOnce = 4;
+constexpr double kLeastPromise = 0.1;
+
+bool are_kin(const Side& a, const Side& b) {
+  const Index apart = std::transform_reduce(a.begin(), a.end(), b.begin(), Index{0}, std::plus(),
+                                            std::bit_xor());
+  const Index smaller = std::reduce(a.begin(), a.end(), Index{0});
+  return kKinship * std::min(apart, std::ssize(a) - apart) <=
+         std::min(smaller, std::ssize(a) - smaller);
+}
+
+// Leaves at most so many cuts of distinct weights, the lightest first.
+void keep_lightest(std::vector<Bisection>& cuts, Index count) {
+  std::ranges::stable_sort(cuts, {}, &Bisection::weight);
+  const auto repeats = std::ranges::unique(cuts, [](const Bisection& a, const Bisection& b) {
+    return a.weight == b.weight && are_kin(a.side, b.side);
+  });
+  cuts.resize(std::min(count, std::ssize(cuts) - std::ssize(repeats)));
+}
+
+// Leaves what the step has reached in the cut, also if it is cancelled.
+template <class Step>
+void refine_with(Step step, const WeightedGraph& graph, Bisection& cut, Context& context) {
+  Partition partition(graph, cut.side);
+  try {
+    context.pulse.count(graph.size());
+    step(partition, context);
+  } catch (...) {
+    cut = checked(partition, context.balance);
+    throw;
+  }
+  cut = checked(partition, context.balance);
+}
+
+}  // namespace
+
+BalancedSearch::BalancedSearch(const SparseMatrix& adjacency, Vector mass, double least)
+    : adjacency_(adjacency), mass_(std::move(mass)), least_(least), records_(kKindsOfTry) {
+  Watch watch;
+  Pulse pulse(watch);
+  std::vector<Node> pieces;
+  connected_ = number_pieces(graph(), Side(nodes()), pieces, pulse) == 1;
+}
+
+// A cut takes the place of its kin, unless one of those is lighter.
+void BalancedSearch::keep(const Bisection& cut) {
+  const bool full = pool_.size() == kPoolSize;
+  if (!(cut.weight < kInfinity) || (full && cut.weight > pool_.back().weight)) return;
+  const auto kin = [&](const Bisection& other) { return are_kin(cut.side, other.side); };
+  const auto place = std::ranges::lower_bound(pool_, cut.weight, {}, &Bisection::weight);
+  if (std::any_of(pool_.begin(), place, kin)) return;
+  const auto rank = place - pool_.begin();
+  pool_.erase(std::remove_if(place, pool_.end(), kin), pool_.end());
+  pool_.insert(pool_.begin() + rank, cut);
+  if (pool_.size() > kPoolSize) pool_.pop_back();
+}
+
+// Has task(n, context) find cuts[n], and keeps those, also if it is cancelled. Returns the steps
+// that each took.
+template <class Task>
+std::vector<Index> BalancedSearch::find_each(std::vector<Bisection>& cuts, Task task) {
+  Watch watch;
+  std::vector<Index> steps(cuts.size());
+  const auto keep_all = [&] {
+    for (const Bisection& cut : cuts) keep(cut);
+    steps_ += std::reduce(steps.begin(), steps.end());
+  };
+  ++seed_;
+  try {
+    run_tasks(std::ssize(cuts), graph().size() > kParallelGraph, watch, [&](Index n) {
+      Context context{{least_}, connected_, Random(seed_, n), Pulse(watch)};
+      task(n, context);
+      steps[n] = context.pulse.steps();
+    });
+  } catch (...) {
+    keep_all();
+    throw;
+  }
+  keep_all();
+  return steps;
+}
+
+void BalancedSearch::offer(std::vector<Side> sides) {
+  const WeightedGraph weighted = graph();
+  for (Side& side : sides) keep(checked(Partition(weighted, std::move(side)), {least_}));
+}
+
+void BalancedSearch::refine(std::vector<Side> sides) {
+  std::vector<Bisection> cuts;
+  cuts.reserve(sides.size());
+  for (Side& side : sides) cuts.push_back({std::move(side)});
+  const Index count = std::ssize(cuts);
+  refine_best(std::move(cuts), count);
+}
+
+void BalancedSearch::refine_best(std::vector<Bisection> cuts, Index flowed) {
+  const WeightedGraph weighted = graph();
+  find_each(cuts, [&](Index n, Context& context) {
+    refine_with(improve_by_moves, weighted, cuts[n], context);
+  });
+  std::erase_if(cuts, [&](const Bisection& cut) {
+    return pool_.empty() || cut.weight > kNearMiss * pool_[0].weight;
+  });
+  keep_lightest(cuts, flowed);
+  find_each(cuts, [&](Index n, Context& context) { refine_with(polish, weighted, cuts[n], context); });
+}
+
+void BalancedSearch::sweep(ConstMatrix scores) {
+  const WeightedGraph weighted = graph();
+  std::vector<Bisection> within(scores.rows);
+  std::vector<std::vector<Bisection>> rated(scores.rows);  // as if what they lack came pro rata
+  {
+    std::vector<Sweeper> sweepers(thread_count(), Sweeper(weighted));
+    find_each(within, [&](Index row, Context& context) {
+      for (Side& side : sweepers[thread_number()].sweep_within(scores[row], least_, context.pulse)) {
+        const Partition partition(weighted, std::move(side));
+        if (rated[row].empty()) within[row] = checked(partition, context.balance);
+        const double lack = std::max(1.0, least_ / std::ranges::min(partition.mass()));
+        rated[row].push_back({partition.side(), partition.weight() * lack * lack});
+        context.pulse.count(weighted.size());
+      }
+    });
+  }
+  std::vector<Bisection> cuts;
+  for (auto& row : rated) std::ranges::move(row, std::back_inserter(cuts));
+  keep_lightest(cuts, std::max(kMoved, scores.rows / 4));
+  for (Bisection& cut : cuts) cut.weight = kInfinity;
+  refine_best(std::move(cuts), 2);
+}
+
+// The kinds of try share the steps by their promise, which a new best cut restores.
+void BalancedSearch::explore(Index steps, std::uint64_t seed) {
+  const WeightedGraph weighted = graph();
+  seed_ = seed;
+  std::vector<Bisection> cuts;
+  for (const Index end = steps_ + steps; steps_ < end && !pool_.empty() && pool_[0].weight > 0;) {
+    std::array<int, kKindsOfTry> kinds{};
+    std::iota(kinds.begin(), kinds.end(), 0);
+    std::ranges::stable_sort(kinds, {}, [&](int kind) { return records_[kind].steps; });
+    const auto kind_of = [&](Index n) { return kinds[n % 2]; };
+    const double best = pool_[0].weight;
+    cuts.assign(kTriesAtOnce, {});
+    const auto taken = find_each(cuts, [&](Index n, Context& context) {
+      cuts[n] = make_try(kind_of(n), weighted, pool_, context);
+      context.pulse.count(2 * weighted.size());
+    });
+    for (Index n = 0; n < kTriesAtOnce; ++n) {
+      Record& record = records_[kind_of(n)];
+      if (std::getenv("DBG")) std::printf("K %d %g %g %ld\n", kind_of(n), cuts[n].weight, best, taken[n]);
+      record.promise = cuts[n].weight < best ? 1 : std::max(0.9 * record.promise, kLeastPromise);
+      record.steps += static_cast<double>(taken[n]) / record.promise;
+    }
+  }
+}
+
+void BalancedSearch::enumerate() {
+  const WeightedGraph weighted = graph();
+  std::vector<Bisection> cuts(1);
+  find_each(cuts, [&](Index n, Context& context) {
+    Side side = lightest_by_enumeration(weighted, pool_.empty() ? kInfinity : pool_[0].weight, context);
+    if (!side.empty()) cuts[n] = checked(Partition(weighted, std::move(side)), context.balance);
+  });
+}
+
+}  // namespace fastfw::rounding

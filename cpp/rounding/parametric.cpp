@@ -1,0 +1,53 @@
+// The sets that minimize weight - reward * mass are nested, and grow with the reward. Between two of
+// them, the reward at which they tie finds a third, if there is one (Eisner and Severance). That
+// picks the best of the many loosely attached parts of a social graph all at once.
+#include "rounding/balanced.hpp"
+#include "rounding/corridor.hpp"
+
+namespace fastfw::rounding {
+
+namespace {
+
+constexpr int kMaxFlows = 24;
+
+}  // namespace
+
+std::array<Side, 2> parametric_cuts(const WeightedGraph& graph, Side side, std::vector<Node> open,
+                                    Context& context) {
+  Corridor corridor(graph, context.pulse);
+  double below = 0;  // the mass of side 1
+  for (Node v = 0; v < graph.nodes(); ++v) below += graph.mass[v] * side[v];
+  for (int flows = 0; flows < kMaxFlows && open.size() > 1; ++flows) {
+    corridor.assign(open);
+    double rise = 0;  // of the weight, if all open nodes join
+    double mass = 0;
+    for (const Node v : open) {
+      mass += graph.mass[v];
+      graph.for_edges(v, [&](Node u, double weight) {
+        if (corridor.place(u) == Corridor::kOutside) rise += side[u] == 0 ? weight : -weight;
+      });
+    }
+    corridor.build(side, 0, kInfinity);
+    for (const Node v : open) corridor.tie(v, 1, rise * (graph.mass[v] / mass));
+    if (!corridor.solve()) break;
+
+    const auto staying =
+        std::ranges::stable_partition(open, [&](Node v) { return corridor.side_of(v) == 1; });
+    const std::span joining(open.begin(), staying.begin());
+    if (joining.empty() || staying.empty()) break;
+    double joined = below;
+    for (const Node v : joining) joined += graph.mass[v];
+    if (joined >= context.balance.least) {
+      open.erase(staying.begin(), staying.end());
+    } else {
+      below = joined;
+      for (const Node v : joining) side[v] = 1;
+      open.erase(open.begin(), staying.begin());
+    }
+  }
+  Side above = side;
+  for (const Node v : open) above[v] = 1;
+  return {std::move(side), std::move(above)};
+}
+
+}  // namespace fastfw::rounding

@@ -1,0 +1,165 @@
+"""The entry point for balanced cuts."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from numpy.random import Generator
+
+from fastfw._base.arrays import Bools
+from fastfw._cuts.balanced.balance import check_balance, instance_of
+from fastfw._cuts.balanced.result import BalancedCutResult
+from fastfw._cuts.balanced.rounding import Cut, Rounding
+from fastfw._cuts.balanced.solver import by_default_method
+from fastfw._cuts.balanced.start import check_start, with_start
+from fastfw._cuts.certificate import Certificate
+from fastfw._files.atomic import FilePath
+from fastfw._files.graphs.given import checked_graph, checked_node_weights, notes_for_result
+from fastfw._files.partitions.given import checked_partition
+from fastfw._methods import Method
+from fastfw._methods.step import Step
+from fastfw._model.points import FactoredPoint
+from fastfw._run.application import Application, Monitor, Run, Solver, solved
+from fastfw._run.driver import run
+from fastfw._run.options import Options
+from fastfw._run.status import Progress, Status
+
+
+def balanced_cut(
+    graph: Any,
+    *,
+    imbalance: float | None = None,
+    min_side: float | None = None,
+    start: Any = None,
+    method: Method = "auto",
+    tol: float = 1e-3,
+    time_limit: float | None = None,
+    max_iter: int | None = None,
+    max_epochs: float | None = None,
+    seed: int | None = 0,
+    threads: int | None = None,
+    callback: Callable[[Progress], object] | None = None,
+    progress: bool = False,
+    warm_start: BalancedCutResult | None = None,
+    checkpoint: FilePath | None = None,
+    weight: str | bool | None = None,
+    node_weights: Any = None,
+) -> BalancedCutResult:
+    """Find a light cut that keeps a balance, and prove how far it can be from the lightest.
+
+    Args:
+        graph: A `Graph`, a file's path, a networkx or igraph graph, a DataFrame, a list of edges,
+            or a symmetric array or scipy.sparse matrix. Self-loops are ignored.
+        imbalance: Neither side may weigh more than (1 + imbalance) * ceil(M / 2), where M is the
+            total node weight; without the ceil for fractional node weights. The default is 0.03.
+        min_side: Instead, the least share of M on each side.
+        start: A balanced partition to judge and to improve on: a boolean or 0/1 array, a mapping
+            by label, the set of one side's labels, or a file as METIS, KaHIP and Scotch write it.
+        method: "auto", "h-1sfw", "h-spider-fw", "shcgm" or "hcgm", or an object such as `H1SFW`.
+        tol: Stop when the cut is proven to be within this share of the lightest.
+        time_limit: Return within about a second of this many seconds.
+        max_iter: Stop after this many steps.
+        max_epochs: Stop after this many times as many evaluations as there are constraints.
+        seed: The same seed and number of threads give the same result. None draws a seed.
+        threads: By default, as many as OpenMP would use.
+        callback: Called with a `Progress` after each step. A true return stops the run.
+        progress: Draw a progress bar on standard error.
+        warm_start: An earlier result for the same nodes. The weights and the balance may have
+            changed.
+        checkpoint: A file to save the run in now and then, and to resume from if it exists.
+        weight: The column or attribute that holds the edge weights. By default it is told by its
+            name. False gives every edge the weight 1.
+        node_weights: What a node adds to the weight of its side: "unit", "degree", or a positive
+            number for each node, in order or in a mapping by label. By default a METIS file's own
+            node weights, and otherwise 1.
+
+    Raises:
+        ValueError: An argument is not valid, or no cut keeps the balance.
+        Interrupted: Ctrl-C was pressed. Its `result` is the best so far.
+    """
+    options = Options.among(locals())
+    check_balance(imbalance, min_side)
+    if options.method is not None:
+        raise ValueError(f"balanced_cut has only the method 'auto', not {options.method._name!r}")
+    return run(_BalancedCut(graph, weight, node_weights, (imbalance, min_side), start), options)
+
+
+class _BalancedCut(Application[BalancedCutResult]):
+    def __init__(
+        self,
+        graph: Any,
+        weight: Any,
+        node_weights: Any,
+        balance: tuple[float | None, float | None],
+        start: Any,
+    ) -> None:
+        self._graph = checked_graph(graph, weight)
+        weights = checked_node_weights(node_weights, self._graph)
+        self._given_weights = None if node_weights is None else weights
+        self._instance = instance_of(self._graph.adjacency, weights, *balance)
+        self._start: Cut | None = None
+        if start is not None:
+            side = checked_partition(start, self._graph.labels)
+            check_start(self._instance, side)
+            self._start = Cut(self._instance, side)
+
+    @property
+    def identity(self) -> tuple[str, object]:
+        instance = self._instance
+        return "graph or balance", (instance.adjacency, instance.node_weights, instance.min_side)
+
+    def check_warm_start(self, earlier: object) -> None:
+        if not isinstance(earlier, BalancedCutResult):
+            raise ValueError(f"warm_start must be a result of balanced_cut, not {type(earlier)}")
+        if len(earlier.side) != (nodes := self._graph.nodes):
+            raise ValueError(f"warm_start has {len(earlier.side)} nodes, and the graph {nodes}")
+
+    def reported(self, result: BalancedCutResult) -> BalancedCutResult:
+        notes = notes_for_result(self._graph, tight=result.status is Status.OPTIMAL)
+        result = replace(result, notes=(*notes, *result.notes))
+        return result if self._start is None else with_start(result, self._start.weight)
+
+    def start(
+        self, options: Options, rng: Generator, earlier: BalancedCutResult | None
+    ) -> tuple[Solver[Monitor], Callable[[Run], BalancedCutResult]]:
+        instance = self._instance
+        given = [cut.side for cut in (self._start, earlier) if cut is not None]
+        known = next(filter(instance.is_balanced, given), None)
+        rounding = Rounding(instance, known, self._graph.labels)
+        for side in given:
+            rounding.take(side)
+        if rounding.best.weight == 0:
+            zero = solved(options, 0.0, 0.0, 0.0)
+            return zero, lambda ended: self._result(rounding.best, Certificate(), ended)
+
+        solver = by_default_method(
+            instance, rounding, earlier and earlier._memory, options.tol, rng
+        )
+
+        def result(ended: Run) -> BalancedCutResult:
+            cut = self._result(rounding.best, solver.monitor.certificate, ended)
+            return replace(cut, notes=solver.monitor.notes(ended.status))
+
+        return replace(solver, steps=_after_refining(given, rounding, solver.steps)), result
+
+    def _result(self, cut: Cut, certificate: Certificate | None, run: Run) -> BalancedCutResult:
+        return BalancedCutResult(
+            **run.fields(),
+            side=cut.side,
+            labels=self._graph.labels,
+            node_weights=self._given_weights,
+            weight=cut.weight,
+            min_side=self._instance.min_side,
+            certificate=certificate,
+            _point=FactoredPoint(np.where(cut.side, 1.0, -1.0)[:, np.newaxis]),
+        )
+
+
+def _after_refining(
+    sides: list[Bools], rounding: Rounding, steps: Iterator[Step]
+) -> Iterator[Step]:
+    """The given cuts are refined as part of the first step, where the limits hold."""
+    for side in sides:
+        rounding.offer(side)
+    yield from steps

@@ -1,0 +1,1 @@
+"""Partitions of a graph in two, as objects and as files."""

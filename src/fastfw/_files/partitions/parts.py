@@ -1,0 +1,38 @@
+"""What every partition must be, wherever it comes from."""
+
+from collections.abc import Sequence
+from numbers import Real
+from typing import Any
+
+import numpy as np
+
+from fastfw._base.arrays import Bools
+from fastfw._files.text.fields import counted
+
+_PARTS_SHOWN = 5
+
+
+def check_length(given: int, nodes: int, name: str, advice: str = "") -> None:
+    if given != nodes:
+        raise ValueError(
+            f"{name} has the wrong length: it gives the parts of {counted(given, 'node')}, "
+            f"and the graph has {nodes:,}{advice}"
+        )
+
+
+def two_parts(parts: Sequence[Any], name: str) -> Bools:
+    """True for the nodes that are not in the first one's part. Numbers or words name the parts."""
+    try:
+        distinct = list(dict.fromkeys(parts))
+    except TypeError:
+        distinct = list(parts)
+    for part in distinct:
+        if not isinstance(part, Real | str | np.bool_) or part != part:
+            raise ValueError(f"{name} holds {part!r:.50}, which is no part")
+    if len(distinct) == 1:
+        raise ValueError(f"{name} is out of balance: it puts every node in the same part")
+    if len(distinct) > 2:
+        listed = ", ".join(f"{part!s:.20}" for part in distinct[:_PARTS_SHOWN])
+        more = ", ..." * (len(distinct) > _PARTS_SHOWN)
+        raise ValueError(f"{name} has {len(distinct):,} parts ({listed}{more}), and a cut has two")
+    return np.array([part != distinct[0] for part in parts], bool)

@@ -1,0 +1,81 @@
+"""A partition's file.
+
+METIS and KaHIP write each node's part on a line, in the nodes' order. Scotch writes the number of
+nodes, and then a node's number and its part on each line. A table has names in their place.
+"""
+
+from collections.abc import Hashable, Sequence
+
+import numpy as np
+
+from fastfw._base.arrays import Bools, Positions
+from fastfw._files.atomic import FilePath
+from fastfw._files.partitions.parts import check_length, two_parts
+from fastfw._files.source import content_of
+from fastfw._files.text.decoding import decode
+from fastfw._files.text.fields import check_count, fault, is_count, is_number, shown, to_float
+from fastfw._files.text.rows import Cells, Rows
+from fastfw._files.text.table import split_table
+
+_NAME = "the partition"
+_WORDS = {"false": 0, "true": 1}
+
+
+def read_partition(
+    path: FilePath, labels: Sequence[Hashable], encoding: str | None = None
+) -> Bools:
+    """True for the nodes of one of its two parts."""
+    with content_of(path) as data:
+        names = [str(label).strip() for label in labels]
+        rows = _below_header(split_table(decode(data, encoding)[0]).rows, names)
+        top, first = rows[0]
+        scotch = rows.widths[:2].tolist() == [1, 2] and is_count(first[0])
+        if scotch:
+            rows = rows[1:]
+            check_count(top, int(first[0]), len(rows), "node")
+        width = min(int(rows.widths[0]), 2)
+        for line, cells in rows[rows.widths != width]:
+            wanted = "a node and its part" if width == 2 else "a node's part"
+            raise fault(line, f"expected {wanted}, found {shown(*cells)}")
+        parts = _parts(rows.columns(width - 1))
+        check_length(len(rows), len(names), _NAME)
+        side = two_parts(parts, _NAME)
+        return side if width == 1 else side[_rows_of(rows.columns(0), names, numbered=scotch)]
+
+
+def _below_header(rows: Rows, names: list[str]) -> Rows:
+    """pandas calls a column without a name 0, and so does not look like a header."""
+    is_data = (is_number(cells[-1]) or cells[-1].lower() in _WORDS for _, cells in rows)
+    if (first := next((n for n, found in enumerate(is_data) if found), None)) is None:
+        raise ValueError("the file holds no partition: no line ends in the number of a part")
+    return rows[first + (rows[first][1] == ["", "0"] and "" not in names) :]
+
+
+def _parts(cells: Cells) -> list[int]:
+    parts: list[int] = (counts := cells.counts()).tolist()
+    for n, word in zip(np.flatnonzero(counts < 0).tolist(), cells.words(), strict=True):
+        number = _WORDS.get(word.lower(), to_float(word))
+        if number is None or number % 1 != 0:
+            raise fault(cells.at(n)[0], f"a part must be a whole number, not {shown(word)}")
+        parts[n] = int(number)
+    return parts
+
+
+def _rows_of(cells: Cells, names: list[str], *, numbered: bool) -> Positions:
+    """Each node's row. Scotch's numbers may also count the nodes, from 0 or from 1."""
+    texts, place = list(cells.texts()), dict(zip(names, range(len(names)), strict=True))
+    # For spreadsheets, `--out` puts an apostrophe before some names, and all that begin with one.
+    bare = [text.removeprefix("'").strip() for text in texts]
+    if not place.keys() >= set(texts) or place.keys() == set(bare):
+        texts = bare
+    nodes = np.array([place.get(text, -1) for text in texts], np.int64)
+    if numbered and nodes.min() < 0:
+        numbers = cells.counts()
+        if (base := numbers.min()) in (0, 1) and numbers.max() < base + len(names):
+            nodes = numbers - base
+    for n in np.flatnonzero(nodes < 0)[:1].tolist():
+        raise fault(cells.at(n)[0], f"the graph has no node {shown(texts[n])}")
+    rows: Positions = np.argsort(nodes, kind="stable")
+    for n in rows[1:][np.diff(nodes[rows]) == 0][:1].tolist():
+        raise fault(cells.at(n)[0], f"node {shown(texts[n])} is listed twice")
+    return rows
