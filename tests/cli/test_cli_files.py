@@ -158,4 +158,4 @@ def test_verify_says_what_else_may_be_wrong(run):
     assert "--unweighted" in run("verify g.csv cut")[2]
     assert run("verify g.csv cut --unweighted")[0] == 0
     run("cluster p.csv -k 2 --save clusters")
-    assert "holds no cut" in run("verify g.csv clusters")[2]
+    assert "holds clusters, to which --unweighted" in run("verify p.csv clusters --unweighted")[2]

@@ -6,7 +6,7 @@ import sys
 from collections.abc import Sequence
 
 import fastfw
-from fastfw._cli import cluster, cut, solve, verify
+from fastfw._cli import bisect, cluster, cut, solve, verify
 from fastfw._files.advice import naming_flags
 
 _BAD_INPUT, _INTERRUPTED, _BROKEN_PIPE = 2, 130, 141
@@ -15,11 +15,11 @@ _BAD_INPUT, _INTERRUPTED, _BROKEN_PIPE = 2, 130, 141
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run a command, and return its exit status."""
     parser = argparse.ArgumentParser(
-        prog="fastfw", description="Sparsest cuts, k-means and SDPs, with proofs."
+        prog="fastfw", description="Sparsest and balanced cuts, k-means and SDPs, with proofs."
     )
     parser.add_argument("--version", action="version", version=f"fastfw {fastfw.__version__}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    for command in (cut, cluster, solve, verify):
+    for command in (cut, bisect, cluster, solve, verify):
         command.add_command(commands)
     parsed = parser.parse_args(arguments)
     try:

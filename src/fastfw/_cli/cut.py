@@ -6,14 +6,18 @@ from itertools import compress
 from typing import Any
 
 from fastfw import CutResult, Graph, sparsest_cut
-from fastfw._cli.graph_flags import add_graph_flags, flagged_graph, graph_rows
+from fastfw._cli.graph_flags import (
+    add_graph_flags,
+    crossing_row,
+    flagged_graph,
+    flagged_node_weights,
+    graph_rows,
+)
 from fastfw._cli.output import Line, abridged, bound_row, print_json, print_table, status_row
 from fastfw._cli.pictures import draw_cut
 from fastfw._cli.solving import Reporters, add_solver_flags, run_solver
 from fastfw._cli.spreadsheet import write_csv
 from fastfw._cuts.sparsest.model import FORMULATIONS
-from fastfw._files.graphs.node_weights import read_node_weights
-from fastfw._files.text.fields import counted
 
 
 def add_command(commands: Any) -> None:
@@ -40,9 +44,7 @@ def add_command(commands: Any) -> None:
 
 def _run(parsed: argparse.Namespace) -> None:
     graph = flagged_graph(parsed)
-    weights = parsed.node_weights
-    if weights not in (None, "degree"):
-        weights = read_node_weights(weights, graph.labels, parsed.encoding)
+    weights = flagged_node_weights(parsed, graph)
     solver = partial(sparsest_cut, graph, node_weights=weights, formulation=parsed.formulation)
     summary, json = partial(_print_summary, graph), partial(_print_json, graph)
     run_solver(solver, parsed, Reporters(summary, json, _write_sides, partial(draw_cut, graph)))
@@ -66,16 +68,11 @@ def _print_json(graph: Graph, result: CutResult) -> None:
 
 def _print_summary(graph: Graph, result: CutResult) -> None:
     names = [str(label) for label in compress(graph.labels, result.side)]
-    crossing = graph.adjacency[result.side][:, ~result.side]
-    sizes = f"{len(names):,} against {graph.nodes - len(names):,} nodes"
     measure = "" if result.node_weights is None else ", with the sides measured by node weight"
     print_table(
         [
             *graph_rows(graph),
-            (
-                "cut",
-                f"{sizes}, across {counted(crossing.nnz, 'edge')} of weight {crossing.sum():g}",
-            ),
+            crossing_row(graph, result.side),
             ("side", abridged(names)),
             ("sparsity", f"{result.sparsity:.6g}{measure}"),
             *_verdict(result),

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from fastfw import CutResult, Graph, KMeansResult, Result
+from fastfw import BalancedCutResult, CutResult, Graph, KMeansResult, Result
 from fastfw._base.arrays import Bools, Floats, Positions
 from fastfw._cli.layout import node_positions, principal_plane
 from fastfw._files.atomic import atomic_writer
@@ -44,7 +44,7 @@ def write_picture(path: str, result: Result, answer: Callable[[Any, Any], None] 
         figure.savefig(file, format=Path(path).suffix[1:].lower(), dpi=figure.dpi)
 
 
-def draw_cut(graph: Graph, cut: CutResult, axes: Any) -> None:
+def draw_cut(graph: Graph, cut: CutResult | BalancedCutResult, axes: Any) -> None:
     """The two sides in colour, and the edges between them in red."""
     positions = node_positions(graph.adjacency)
     ends = np.column_stack(sparse.triu(graph.adjacency, format="coo").coords)
@@ -65,9 +65,12 @@ def draw_cut(graph: Graph, cut: CutResult, axes: Any) -> None:
     size = 10 + 250 / np.sqrt(1 + len(specks))
     axes.scatter(*specks.mean(axis=1).T, s=size, facecolors="none", edgecolors="crimson", zorder=3)
     inside = int(cut.side.sum())
+    worth = (
+        f"sparsity {cut.sparsity:.4g}" if isinstance(cut, CutResult) else f"weight {cut.weight:g}"
+    )
     axes.set_title(
         f"{inside:,} against {graph.nodes - inside:,} nodes, "
-        f"across {counted(len(across), 'edge')}; sparsity {cut.sparsity:.4g}"
+        f"across {counted(len(across), 'edge')}; {worth}"
     )
 
 

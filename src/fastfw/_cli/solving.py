@@ -13,7 +13,7 @@ from fastfw._files.atomic import check_writable
 from fastfw._methods import METHOD_NAMES
 
 _KEYWORDS = ("method", "tol", "time_limit", "max_iter", "max_epochs", "seed", "threads")
-_INPUTS, _OUTPUTS = ("file", "node_weights"), ("save", "checkpoint", "out", "plot")
+_INPUTS, _OUTPUTS = ("file", "node_weights", "start"), ("save", "checkpoint", "out", "plot")
 
 
 class Reporters(NamedTuple):
@@ -25,8 +25,13 @@ class Reporters(NamedTuple):
     picture: Callable[[Any, Any], None] | None = None
 
 
-def add_solver_flags(parser: argparse.ArgumentParser, table: str | None = None) -> None:
-    """Add the flags that mirror the solvers' keywords. The defaults stay with the solvers."""
+def add_solver_flags(
+    parser: argparse.ArgumentParser, table: str | None = None, formats: str = "CSV"
+) -> Any:
+    """Add the flags that mirror the solvers' keywords, and return the group for the output.
+
+    The defaults stay with the solvers.
+    """
     add = parser.add_argument_group("solving").add_argument
     add("--method", choices=METHOD_NAMES, help="default: auto")
     add("--tol", type=float, help="stop at this relative accuracy (default: 1e-3)")
@@ -36,10 +41,11 @@ def add_solver_flags(parser: argparse.ArgumentParser, table: str | None = None) 
     add("--seed", type=int, help="default: 0")
     add("--threads", type=int, metavar="N", help="default: one for each core")
     add("--checkpoint", metavar="FILE", help="save the run now and then, and resume from it")
-    add = parser.add_argument_group("output").add_argument
+    output = parser.add_argument_group("output")
+    add = output.add_argument
     add("--json", action="store_true", help="print one JSON object instead of the summary")
     if table:
-        add("--out", metavar="FILE", help=f"write {table} as CSV")
+        add("--out", metavar="FILE", help=f"write {table} as {formats}")
     add("--plot", metavar="FILE", help="draw the result, as .png, .svg or .pdf (needs matplotlib)")
     add("--save", metavar="FILE", help="save the whole result, for `fastfw verify` or fastfw.load")
     add(
@@ -47,6 +53,7 @@ def add_solver_flags(parser: argparse.ArgumentParser, table: str | None = None) 
         action=argparse.BooleanOptionalAction,
         help="draw a progress bar on standard error (default: if it is a terminal)",
     )
+    return output
 
 
 def run_solver(solver: Callable[..., Any], parsed: argparse.Namespace, show: Reporters) -> None:

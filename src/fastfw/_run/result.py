@@ -71,9 +71,9 @@ class Result:
 
 
 def load(path: FilePath) -> Any:
-    """The `Result`, `CutResult` or `KMeansResult` in a saved file or a checkpoint.
+    """The result in a saved file or a checkpoint, of the class that its solver returns.
 
-    No code in a file is ever run. Its claims are not checked either: `verify` does that for a cut.
+    No code in a file is ever run. Its claims are not checked either: `verify` does that.
 
     Raises:
         ValueError: The file is of another kind, or damaged.

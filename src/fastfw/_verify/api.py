@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from fastfw._verify.balanced import verify_balanced_cut
 from fastfw._verify.claims import Verification
 from fastfw._verify.clusters import verify_clusters
 from fastfw._verify.cuts import verify_sparsest_cut
@@ -12,7 +13,7 @@ def verify(graph: Any, result: Any, *, weight: str | bool | None = None) -> Veri
     """Recheck a result's answer, its bounds, their gap and its history, without the solver.
 
     Args:
-        graph: The input: a graph as for `sparsest_cut`, the points of `kmeans`, or a `Problem`.
+        graph: The input: the graph of a cut, the points of `kmeans`, or a `Problem`.
         result: What was returned for that input.
         weight: As it was given with a graph.
 
@@ -21,6 +22,8 @@ def verify(graph: Any, result: Any, *, weight: str | bool | None = None) -> Veri
     """
     if _has(result, "side", "sparsity", "certificate"):
         return verify_sparsest_cut(graph, result, weight)
+    if _has(result, "side", "min_side", "certificate"):
+        return verify_balanced_cut(graph, result, weight)
     if not _has(result, "lower_bound", "upper_bound", "history"):
         raise ValueError(f"result must be a result of one of fastfw's solvers, not {type(result)}")
     if weight is not None:

@@ -26,13 +26,13 @@ from fastfw._verify.flows import Flows, flow_bound
 from fastfw._verify.point import Price, priced
 from fastfw._verify.triangles import Triangles, triangle_bound
 
-_STATUSES = ("optimal", "time_limit", "iteration_limit", "stalled", "stopped", "interrupted")
+STATUSES = ("optimal", "time_limit", "iteration_limit", "stalled", "stopped", "interrupted")
 _OBJECTIVE_MARGIN = 1e-8  # the solver rounds an objective up, by less than this share
 _TINY = 2e-323  # a few steps between the least doubles, where no digits are left to agree
 
 
-class CutClaims(Claims, Protocol):
-    """What is read of a `CutResult`."""
+class Sided(Claims, Protocol):
+    """What is read of any kind of cut."""
 
     @property
     def side(self) -> Bools: ...
@@ -40,6 +40,11 @@ class CutClaims(Claims, Protocol):
     def labels(self) -> Sized: ...
     @property
     def node_weights(self) -> Floats | None: ...
+
+
+class CutClaims(Sided, Protocol):
+    """What is read of a `CutResult`."""
+
     @property
     def sparsity(self) -> float: ...
     @property
@@ -53,13 +58,12 @@ class CutClaims(Claims, Protocol):
 def verify_sparsest_cut(graph: Any, result: CutClaims, weight: str | bool | None) -> Verification:
     """Recheck the cut's sparsity, its bounds, their gap and its history."""
     checked = checked_graph(graph, weight)
-    adjacency, (side, mass) = checked.adjacency, _checked_nodes(result, checked)
+    adjacency, (side, mass) = checked.adjacency, checked_nodes(result, checked)
     if result.certificate is None:
         raise VerificationError("the result has no certificate; only method='auto' makes one")
 
-    crossing = np.repeat(side, np.diff(adjacency.indptr)) & ~side[adjacency.indices]
     inside, outside = exact_sum(mass[side]), exact_sum(mass[~side])
-    sparsity = exact_sum(adjacency.data[crossing]) / (inside * outside)
+    sparsity = cut_weight(adjacency, side) / (inside * outside)
     pairs = (inside + outside) ** 2 / 2
     if not math.isclose(
         figure(result, "sparsity").value, sparsity, rel_tol=AGREEMENT, abs_tol=_TINY
@@ -82,7 +86,7 @@ def verify_sparsest_cut(graph: Any, result: CutClaims, weight: str | bool | None
     # With both bounds proven, neither can cross the other.
     _check_solution(adjacency, mass, result, sparsity * pairs, upper)
     check_gaps(result)
-    if result.status not in _STATUSES or (result.status == "optimal" and math.isinf(result.gap)):
+    if result.status not in STATUSES or (result.status == "optimal" and math.isinf(result.gap)):
         raise VerificationError(f"no cut with this gap has the status '{result.status}'")
     return Verification(
         lower_bound=bound,
@@ -90,6 +94,11 @@ def verify_sparsest_cut(graph: Any, result: CutClaims, weight: str | bool | None
         sparsity=float(sparsity),
         sparsity_bound=sparsity_bound,
     )
+
+
+def cut_weight(adjacency: Any, side: Bools) -> Fraction:
+    crossing = np.repeat(side, np.diff(adjacency.indptr)) & ~side[adjacency.indices]
+    return exact_sum(adjacency.data[crossing])
 
 
 def _proven_bound(adjacency: Any, mass: Floats, certificate: Any, wanted: float) -> float:
@@ -103,7 +112,7 @@ def _proven_bound(adjacency: Any, mass: Floats, certificate: Any, wanted: float)
     return bound
 
 
-def _checked_nodes(result: CutClaims, graph: Graph) -> tuple[Bools, Floats]:
+def checked_nodes(result: Sided, graph: Graph) -> tuple[Bools, Floats]:
     """The result's side and node weights."""
     side = np.asarray(result.side)
     if side.shape != (graph.nodes,):

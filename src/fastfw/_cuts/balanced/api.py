@@ -16,6 +16,7 @@ from fastfw._cuts.balanced.start import check_start, with_start
 from fastfw._cuts.certificate import Certificate
 from fastfw._files.atomic import FilePath
 from fastfw._files.graphs.given import checked_graph, checked_node_weights, notes_for_result
+from fastfw._files.graphs.own_weights import own_weights_by_default
 from fastfw._files.partitions.given import checked_partition
 from fastfw._methods import Method
 from fastfw._methods.step import Step
@@ -94,7 +95,9 @@ class _BalancedCut(Application[BalancedCutResult]):
         balance: tuple[float | None, float | None],
         start: Any,
     ) -> None:
-        self._graph = checked_graph(graph, weight)
+        self._graph, node_weights = own_weights_by_default(
+            checked_graph(graph, weight), node_weights
+        )
         weights = checked_node_weights(node_weights, self._graph)
         self._given_weights = None if node_weights is None else weights
         self._instance = instance_of(self._graph.adjacency, weights, *balance)

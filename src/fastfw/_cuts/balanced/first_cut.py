@@ -5,7 +5,7 @@ from collections.abc import Hashable, Sequence
 import numpy as np
 from scipy.sparse.csgraph import breadth_first_order, connected_components
 
-from fastfw._base.arrays import Bools
+from fastfw._base.arrays import Bools, floats
 from fastfw._cuts.balanced.balance import rule, setting_for
 from fastfw._cuts.balanced.model import Instance
 from fastfw._cuts.balanced.subset_sum import split
@@ -18,7 +18,7 @@ def first_cut(
     """Whole components if they will do; or else a known balanced cut, or a breadth-first one."""
     weights = instance.node_weights
     count, component = connected_components(instance.adjacency, connection="strong")
-    sizes = np.bincount(component, weights)
+    sizes = floats(np.bincount(component, weights))
     if count > 1 and instance.total - sizes.max() >= instance.least * (1 - 1e-9):
         side: Bools = split(sizes, instance.least).part[component]
         if instance.is_balanced(side):

@@ -24,9 +24,16 @@ def check_start(instance: Instance, side: Bools) -> None:
 def with_start(result: BalancedCutResult, weight: float) -> BalancedCutResult:
     """The result, with what it proves about a start of this weight."""
     gap = weight and (weight - result.lower_bound) / weight
-    percent = float(Context(3, ROUND_CEILING).create_decimal(100 * gap))
-    verdict = f"no balanced cut is more than {percent:g}% lighter" if gap else "it is optimal"
-    if result.weight < weight:
-        verdict += f"; the cut found weighs {weight - result.weight:,.10g} less"
-    note = f"start has a cut of weight {weight:,.10g}, and {verdict}"
-    return replace(result, start_weight=weight, start_gap=gap, notes=(*result.notes, note))
+    result = replace(result, start_weight=weight, start_gap=gap)
+    return replace(result, notes=(*result.notes, f"start {start_verdict(result)}"))
+
+
+def start_verdict(result: BalancedCutResult) -> str:
+    """The end of a sentence about the start that this result had."""
+    weight, gap = result.start_weight or 0.0, result.start_gap or 0.0
+    percent = float(Context(3, ROUND_CEILING).create_decimal(repr(100 * gap)))
+    proven = f"no balanced cut is more than {percent:g}% lighter" if gap else "it is optimal"
+    better = f"; the cut found weighs {weight - result.weight:,.10g} less" * (
+        result.weight < weight
+    )
+    return f"has a cut of weight {weight:,.10g}, and {proven}{better}"

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fastfw._base.arrays import Bools, Floats
+from fastfw._base.arrays import Bools, Floats, Positions, floats
 from fastfw._cuts.balanced.model import are_whole
 
 _MOST_ENUMERATED = 36  # weights, as two lists of 2^18 sums
@@ -44,7 +44,7 @@ def split(weights: Floats, least: float) -> Split:
 
 def _even_split(weights: Floats, least: float) -> Split:
     bundle_of = _bundles(weights)
-    bundles = np.bincount(bundle_of, weights)
+    bundles = floats(np.bincount(bundle_of, weights))
     total = math.fsum(bundles.data)
 
     def lighter(part: Bools) -> float:
@@ -65,12 +65,12 @@ def _even_split(weights: Floats, least: float) -> Split:
     return Split(best[bundle_of], certain)
 
 
-def _bundles(weights: Floats) -> np.ndarray[tuple[int], np.dtype[np.intp]]:
+def _bundles(weights: Floats) -> Positions:
     """Equal weights in bundles of 1, 2, 4 and so on, from which any number of them can be made."""
     order = np.argsort(weights, kind="stable")
     ascending = weights[order]
     rank = np.arange(len(weights)) - np.searchsorted(ascending, ascending)
-    bundle_of = np.empty(len(weights), np.intp)
+    bundle_of = np.empty(len(weights), np.int64)
     bundle_of[order] = np.cumsum(rank & (rank + 1) == 0) - 1
     return bundle_of
 

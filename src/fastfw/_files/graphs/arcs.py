@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 
+from fastfw._base.arrays import Floats
 from fastfw._base.graph import DOUBLE_ROUNDING, SINGLE_ROUNDING, Graph
 from fastfw._files.text.fields import counted
 from fastfw._files.text.rows import Integers
@@ -26,6 +27,7 @@ class Arcs:
     ends: ArrayLike  # pairs of positions in `names`
     weights: ArrayLike | None  # finite and at least 0
     notes: list[str] = field(default_factory=list)
+    node_weights: Floats | None = None  # a row for each of the names, which must then be a range
 
 
 def assemble(arcs: Arcs) -> Graph:

@@ -15,6 +15,7 @@ from fastfw._base.graph import Graph, as_graph
 from fastfw._files.advice import option
 from fastfw._files.graphs.by_label import ByLabel, are_pairs
 from fastfw._files.graphs.objects import graph_of
+from fastfw._files.graphs.own_weights import NodeWeightedGraph
 from fastfw._files.graphs.read import read_graph
 
 # Within this range a sparsity, which is an edge weight over two node weights, stays finite.
@@ -38,9 +39,11 @@ def checked_graph(source: Any, weight: str | bool | None = None) -> Graph:
     if isinstance(source, str | os.PathLike):
         name = weight if isinstance(weight, str) else None
         read = read_graph(source, weighted=weight is not False, weight=name)
-        graph = replace(as_graph(read), notes=read.notes)
+        graph = replace(read, adjacency=as_graph(read).adjacency)
     else:
         graph = graph_of(source, True if weight is None else weight)
+        if isinstance(source, NodeWeightedGraph):
+            graph = replace(source, adjacency=graph.adjacency, notes=graph.notes)
     heaviest = graph.adjacency.data.max() if graph.edges else 1.0
     if not _SMALLEST <= heaviest <= _LARGEST:
         raise ValueError(

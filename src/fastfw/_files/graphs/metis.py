@@ -1,9 +1,11 @@
 """METIS: `nodes edges [fmt [ncon]]`, then a line of neighbours for each node."""
 
 import re
+from dataclasses import replace
 
 import numpy as np
 
+from fastfw._base.arrays import Floats
 from fastfw._files.graphs.arcs import Arcs
 from fastfw._files.text.fields import (
     check_count,
@@ -13,8 +15,9 @@ from fastfw._files.text.fields import (
     parse_nodes,
     parse_weights,
     shown,
+    to_floats,
 )
-from fastfw._files.text.rows import Integers, Rows, first_true
+from fastfw._files.text.rows import Cells, Integers, Rows, first_true
 from fastfw._files.text.splitting import split_rows
 
 
@@ -26,11 +29,12 @@ def read_metis(text: str, weighted: bool) -> Arcs:
         raise fault(top, f"expected 'nodes edges [fmt [ncon]]', found {shown(*header)}")
     nodes = parse_node_count(header[0], top, len(text))
     edges = parse_count(header[1], top, "the number of edges")
-    skipped, step = _layout(header, top)
+    described, step = _layout(header, top)
     # In DIMACS10, fmt 100 allows loops and repeats, and the header then counts the entries.
     multigraph = header[2:] == ["100"] and rows.widths[1:].sum() == edges
-    skipped, entries = (0, edges) if multigraph else (skipped, 2 * edges)
-    rows = _without_spacing(rows[1:], nodes).without_first(min(skipped, len(text)))
+    skipped, entries = (0, edges) if multigraph else (described.stop, 2 * edges)
+    lines = _without_spacing(rows[1:], nodes)
+    rows = lines.without_first(min(skipped, len(text)))
     degrees = (np.maximum(rows.widths, 0) + step - 1) // step
     if len(rows) > nodes or degrees.sum() != entries:
         check_count(top, nodes, len(rows), "node")  # else only final blank lines were trimmed
@@ -53,8 +57,17 @@ def read_metis(text: str, weighted: bool) -> Arcs:
             cause = f"nodes {u[n] + 1} and {v[n] + 1} give their edge different weights"
             raise fault(rows.lines[u[n]], cause)
         weights = weights[once]
-    notes = ["node weights ignored"] if skipped else []
-    return Arcs(range(1, nodes + 1), np.column_stack([u[once], v[once]]), weights, notes)
+    arcs = Arcs(range(1, nodes + 1), np.column_stack([u[once], v[once]]), weights)
+    if described and 0 < len(lines) == nodes:
+        return replace(arcs, node_weights=_numbers(lines.columns(*described)).reshape(nodes, -1))
+    return replace(arcs, notes=["node weights ignored"] if skipped else [])
+
+
+def _numbers(cells: Cells) -> Floats:
+    """NaN for what is none, since only a balanced cut will look at them."""
+    numbers = cells.counts().astype(np.float64)
+    numbers[numbers < 0] = to_floats(list(cells.words()))
+    return numbers
 
 
 def _without_spacing(rows: Rows, nodes: int) -> Rows:
@@ -70,11 +83,11 @@ def _find(keys: Integers, wanted: Integers) -> Integers:
     return np.where(keys[found] == wanted, found, -1)
 
 
-def _layout(header: list[str], line: int) -> tuple[int, int]:
-    """How many fields of a line describe its node, and how many each neighbour."""
+def _layout(header: list[str], line: int) -> tuple[range, int]:
+    """Which fields of a line are its node's weights, and how many follow for each neighbour."""
     flags = header[2] if len(header) > 2 else "0"
     if not re.fullmatch("0*[01]{1,3}", flags):
         raise fault(line, f"fmt must be up to three binary digits, not {shown(flags)}")
     size, node_weights, edge_weights = map(int, flags.zfill(3)[-3:])
     constraints = parse_count(header[3], line, "ncon") if len(header) > 3 else 1
-    return size + node_weights * max(constraints, 1), 1 + edge_weights
+    return range(size, size + node_weights * max(constraints, 1)), 1 + edge_weights

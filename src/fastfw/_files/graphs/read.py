@@ -5,6 +5,8 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
 from fastfw._base.graph import Graph, largest_component_of
 from fastfw._files.advice import keyword, option
 from fastfw._files.graphs.adjacency_table import read_adjacency_table
@@ -18,6 +20,7 @@ from fastfw._files.graphs.matlab import read_matlab
 from fastfw._files.graphs.matrix_market import read_matrix_market
 from fastfw._files.graphs.metis import read_metis
 from fastfw._files.graphs.npz import read_npz
+from fastfw._files.graphs.own_weights import with_node_weights
 from fastfw._files.graphs.pajek import read_pajek
 from fastfw._files.graphs.weights import check_unnamed
 from fastfw._files.source import blaming, content_of, name_of
@@ -85,8 +88,11 @@ def read_graph(
     with blaming(f"{name} (read as {title})"):
         if format not in _NAMING:
             check_unnamed(wanted, "this format")
-        graph = assemble(read(content, wanted))
+        graph = assemble(arcs := read(content, wanted))
     if not weighted:
         notes.append("weights ignored")
     graph = replace(graph, notes=(f"read as {title}", *notes, *graph.notes))
-    return largest_component_of(graph) if largest_component else graph
+    graph = largest_component_of(graph) if largest_component else graph
+    if arcs.node_weights is None:
+        return graph
+    return with_node_weights(graph, arcs.node_weights[np.array(graph.labels) - arcs.names[0]])
