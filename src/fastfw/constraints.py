@@ -10,9 +10,12 @@ from numpy.random import Generator
 from scipy import sparse
 
 from fastfw import sets
-from fastfw._base.arrays import Floats
+from fastfw._base.arrays import Floats, Positions
 from fastfw._base.checks import check_callable, check_ordered, checked_array
 from fastfw._model import block, entry_bounds, interfaces, rows, stream, triangles
+from fastfw._model.linear_map import LinearMap
+from fastfw._model.penalties import Penalty, TrianglePenalty
+from fastfw._model.sets import Interval
 from fastfw._model.space import GivenRows, Space
 
 __all__ = ["Bounds", "Rows", "Stream", "Triangles"]
@@ -21,7 +24,8 @@ _FEW = 0.1  # bounds on a smaller share of the entries are cheaper as rows
 
 
 class _Constraints(ABC):
-    _has_multipliers = True  # then the default method takes it
+    _has_multipliers = True  # then the rounds take it
+    _provable = True
 
     def _check(self, space: Space) -> None:  # noqa: B027
         """Raise ValueError unless the data fit x."""
@@ -29,9 +33,21 @@ class _Constraints(ABC):
     def _numbers(self) -> object:
         return ()
 
+    def _binds(self, space: Space) -> bool:
+        """Whether it constrains anything. If not, it is not built."""
+        return True
+
     @abstractmethod
-    def _build(self, space: Space, rng: Generator) -> interfaces.Constraints | None:
-        """None if nothing is constrained."""
+    def _build(self, space: Space, rng: Generator) -> interfaces.Constraints: ...
+
+    def _penalty(self, space: Space, built: interfaces.Constraints) -> Penalty:
+        """For corrective steps, which take any family that has an end."""
+        assert isinstance(built, rows.Rows)
+        return Penalty(built.map, built.target)
+
+    def _placed(self, y: Floats, space: Space) -> Floats:
+        """The multipliers of what was built, as a certificate has them."""
+        return y
 
 
 class Rows(_Constraints):
@@ -49,56 +65,82 @@ class Rows(_Constraints):
         if not isinstance(within, sets._Set):
             kind = type(within).__name__
             raise ValueError(f"rows need a set from fastfw.sets, such as Point(b), not {kind}")
-        self._rows, self._within = GivenRows("the matrix of Rows", matrix), within
+        self._rows, self.within = GivenRows("the matrix of Rows", matrix), within
+        self.matrix = self._rows.given
         self._has_multipliers = isinstance(within, sets.Interval)
+        self._provable = not isinstance(within, sets.Projection)
 
     def _numbers(self) -> object:
-        return self._rows.given, self._within._numbers()
+        return self._rows.given, self.within._numbers()
 
     def _check(self, space: Space) -> None:
-        self._within._build(self._rows.count(space), 1.0)
+        self.within._build(self._rows.count(space), 1.0)
 
     def _build(self, space: Space, rng: Generator) -> interfaces.Constraints:
         matrix = self._rows.on(space)
-        if isinstance(self._within, sets.Interval):
-            return rows.Rows(matrix, self._within._build(matrix.shape[0], space.length))
-        return block.Block(matrix, self._within._build(matrix.shape[0], space.length))
+        if isinstance(self.within, sets.Interval):
+            return rows.Rows(matrix, self.within._build(matrix.shape[0], space.length))
+        return block.Block(matrix, self.within._build(matrix.shape[0], space.length))
+
+    def _penalty(self, space: Space, built: interfaces.Constraints) -> Penalty:
+        if isinstance(built, rows.Rows):
+            return super()._penalty(space, built)
+        matrix = self._rows.on(space)
+        return Penalty(LinearMap(matrix), self.within._build(matrix.shape[0], space.length))
 
 
 class Bounds(_Constraints):
     """lower <= x <= upper, entry by entry. Each end is a number or an array of the shape of x."""
 
     def __init__(self, lower: Any = -math.inf, upper: Any = math.inf) -> None:
-        self._lower = checked_array("lower", lower, infinite=True)
-        self._upper = checked_array("upper", upper, infinite=True)
-        check_ordered("Bounds", self._lower, self._upper)
+        self.lower = checked_array("lower", lower, infinite=True)
+        self.upper = checked_array("upper", upper, infinite=True)
+        check_ordered("Bounds", self.lower, self.upper)
 
     def _numbers(self) -> object:
-        return self._lower, self._upper
+        return self.lower, self.upper
 
     def _check(self, space: Space) -> None:
-        for name, end in (("lower", self._lower), ("upper", self._upper)):
+        for name, end in (("lower", self.lower), ("upper", self.upper)):
             if end.ndim:
                 space.check_shape(f"{name} of Bounds", end.shape)
         check_ordered("Bounds on a symmetric x", *self._ends(space))
 
     def _ends(self, space: Space) -> tuple[Floats, Floats]:
-        lower, upper = np.broadcast_arrays(self._lower, self._upper)
+        lower, upper = np.broadcast_arrays(self.lower, self.upper)
         if space.symmetric:
             lower, upper = np.maximum(lower, lower.T), np.minimum(upper, upper.T)
         return lower.ravel() / space.length, upper.ravel() / space.length
 
-    def _build(self, space: Space, rng: Generator) -> interfaces.Constraints | None:
+    def _binds(self, space: Space) -> bool:
+        return bool(np.isfinite(self.lower).any() or np.isfinite(self.upper).any())
+
+    def _build(self, space: Space, rng: Generator) -> interfaces.Constraints:
+        if len(self._bounded(space)) < _FEW * space.size:
+            return self._as_rows(space)
+        return entry_bounds.EntryBounds(space.size, *self._ends(space), symmetric=space.symmetric)
+
+    def _penalty(self, space: Space, built: interfaces.Constraints) -> Penalty:
+        as_rows = built if isinstance(built, rows.Rows) else self._as_rows(space)
+        return super()._penalty(space, as_rows)
+
+    def _placed(self, y: Floats, space: Space) -> Floats:
+        if y.size == space.size:
+            return y.reshape(space.shape)
+        placed = np.zeros(space.shape)
+        placed.flat[self._bounded(space)] = y
+        return placed
+
+    def _bounded(self, space: Space) -> Positions:
         lower, upper = self._ends(space)
-        bounded = np.flatnonzero(np.isfinite(lower) | np.isfinite(upper))
-        if not len(bounded):
-            return None
-        if len(bounded) >= _FEW * len(lower):
-            return entry_bounds.EntryBounds(space.size, lower, upper, symmetric=space.symmetric)
+        return np.flatnonzero(np.broadcast_to(np.isfinite(lower) | np.isfinite(upper), space.size))
+
+    def _as_rows(self, space: Space) -> rows.Rows:
+        bounded = self._bounded(space)
         starts = np.arange(len(bounded) + 1)
         picks = sparse.csr_array((np.ones(len(bounded)), bounded, starts), (starts[-1], space.size))
-        within = sets.Interval(lower[bounded], upper[bounded])
-        return Rows(picks, within)._build(space._replace(length=1.0), rng)
+        ends = (np.broadcast_to(end, space.size)[bounded] for end in self._ends(space))
+        return rows.Rows(GivenRows("Bounds", picks).on(space), Interval(*ends))
 
 
 class Triangles(_Constraints):
@@ -108,8 +150,14 @@ class Triangles(_Constraints):
         if not space.symmetric:
             raise ValueError("Triangles need a Spectrahedron as the domain")
 
-    def _build(self, space: Space, rng: Generator) -> interfaces.Constraints | None:
-        return triangles.Triangles(space.shape[0]) if space.shape[0] > 2 else None
+    def _binds(self, space: Space) -> bool:
+        return space.shape[0] > 2
+
+    def _build(self, space: Space, rng: Generator) -> interfaces.Constraints:
+        return triangles.Triangles(space.shape[0])
+
+    def _penalty(self, space: Space, built: interfaces.Constraints) -> Penalty:
+        return TrianglePenalty(space.shape[0])
 
 
 class Stream(_Constraints):
@@ -119,7 +167,7 @@ class Stream(_Constraints):
     draw fewer, even one at a time, and is then called again.
     """
 
-    _has_multipliers = False
+    _has_multipliers = _provable = False
 
     def __init__(self, sample: Callable[[int, Generator], tuple[Any, sets._Set]]) -> None:
         check_callable("sample", sample)

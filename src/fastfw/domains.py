@@ -3,7 +3,7 @@
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 from numpy.random import Generator
@@ -17,6 +17,8 @@ from fastfw._base.checks import (
     checked_size,
 )
 from fastfw._model import interfaces, nuclear_ball, spectrahedron
+from fastfw._model.faces import BoxFace, Corners, Face, HullFace, SignedCorners
+from fastfw._model.factor_faces import NuclearFace, SemidefiniteFace
 from fastfw._model.oracle_domain import OracleDomain
 from fastfw._model.space import Shape, Space, checked_shape, read_only
 from fastfw._model.vertex_domain import VertexDomain
@@ -26,9 +28,14 @@ __all__ = ["Box", "L1Ball", "L2Ball", "NuclearBall", "Oracle", "Simplex", "Spect
 
 class _Domain(ABC):
     shape: Shape
+    _provable = True
 
     @abstractmethod
     def _build(self, space: Space, rng: Generator) -> interfaces.Domain: ...
+
+    @abstractmethod
+    def _face(self, built: Any, x: Floats, rng: Generator) -> Face:
+        """Round a point of what `_build` gave, or round another if that is its start."""
 
     def _numbers(self) -> object:
         return self.shape
@@ -55,6 +62,9 @@ class Spectrahedron(_Domain):
         mass, trace = np.ones(self.shape[0]), self.trace / space.length
         return spectrahedron.Spectrahedron(mass, trace, at_most=self.at_most, leeway=self._leeway)
 
+    def _face(self, built: Any, x: Floats, rng: Generator) -> Face:
+        return SemidefiniteFace.round(x, built.trace, rng, at_most=self.at_most)
+
 
 class Simplex(_Domain):
     """The arrays of non-negative numbers that add up to `total`."""
@@ -79,6 +89,9 @@ class Simplex(_Domain):
 
         return VertexDomain(vertex, admitted, centre, self.total, math.sqrt(2) * self.total)
 
+    def _face(self, built: Any, x: Floats, rng: Generator) -> Face:
+        return HullFace(Corners(self.shape, self.total), x.ravel() / self.total)
+
 
 class _Ball(_Domain):
     def __init__(self, shape: int | Shape, radius: float = 1.0) -> None:
@@ -102,6 +115,10 @@ class L1Ball(_Ball):
 
         return VertexDomain(vertex, admitted, np.zeros(self.shape), self.radius, 2 * self.radius)
 
+    def _face(self, built: Any, x: Floats, rng: Generator) -> Face:
+        corners = SignedCorners(self.shape, self.radius)
+        return HullFace(corners, corners.weights(x))
+
 
 class L2Ball(_Ball):
     """The arrays whose Euclidean norm is at most `radius`."""
@@ -120,6 +137,9 @@ class L2Ball(_Ball):
 
         return VertexDomain(vertex, admitted, np.zeros(self.shape), self.radius, 2 * self.radius)
 
+    def _face(self, built: Any, x: Floats, rng: Generator) -> Face:
+        return NuclearFace.round(x, x.size, self.radius)
+
 
 class NuclearBall(_Ball):
     """The matrices whose singular values add up to at most `radius`."""
@@ -131,6 +151,9 @@ class NuclearBall(_Ball):
 
     def _build(self, space: Space, rng: Generator) -> interfaces.Domain:
         return nuclear_ball.NuclearBall(self.shape, self.radius)
+
+    def _face(self, built: Any, x: Floats, rng: Generator) -> Face:
+        return NuclearFace.round(x, len(x), self.radius)
 
 
 class Box(_Domain):
@@ -163,12 +186,17 @@ class Box(_Domain):
             norm(upper - lower),
         )
 
+    def _face(self, built: Any, x: Floats, rng: Generator) -> Face:
+        return BoxFace(self.lower, self.upper, x)
+
 
 class Oracle(_Domain):
     """Your own set: `lmo(gradient)` returns a point of it that minimizes <gradient, x>.
 
     Nothing can check that it does, so a problem on this domain gets no proven lower bound.
     """
+
+    _provable = False
 
     def __init__(self, shape: int | Shape, lmo: Callable[[Floats], Any]) -> None:
         check_callable("lmo", lmo)
@@ -179,3 +207,6 @@ class Oracle(_Domain):
             return space.received("the point that lmo returned", self.lmo(read_only(gradient)))
 
         return OracleDomain(self.shape, oracle, rng)
+
+    def _face(self, built: Any, x: Floats, rng: Generator) -> Face:
+        return cast(OracleDomain, built).face(x)

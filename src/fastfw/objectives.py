@@ -18,6 +18,8 @@ __all__ = ["Expectation", "FiniteSum", "LeastSquares", "Linear"]
 
 
 class _Objective(ABC):
+    _provable = True
+
     def _check(self, space: Space) -> None:  # noqa: B027
         """Raise ValueError unless the data fit x."""
 
@@ -53,21 +55,23 @@ class LeastSquares(_Objective):
 
     def __init__(self, matrix: Any, target: Any) -> None:
         self._rows = GivenRows("the matrix of LeastSquares", matrix)
-        self._target = np.atleast_1d(checked_array("target", target))
+        self.matrix, self.target = self._rows.given, np.atleast_1d(checked_array("target", target))
 
     def _numbers(self) -> object:
-        return self._rows.given, self._target
+        return self.matrix, self.target
 
     def _check(self, space: Space) -> None:
-        if self._target.shape != (rows := self._rows.count(space),):
-            shape = self._target.shape
+        if self.target.shape != (rows := self._rows.count(space),):
+            shape = self.target.shape
             raise ValueError(f"target has the shape {shape}, but the matrix has {rows} rows")
 
     def _build(self, space: Space, rng: Generator) -> interfaces.Objective:
-        return objectives.LeastSquares(self._rows.on(space), self._target)
+        return objectives.LeastSquares(self._rows.on(space), self.target)
 
 
 class _Functions(_Objective):
+    _provable = False
+
     def __init__(
         self, gradient: Callable[[Floats, Any], Any], value: Callable[[Floats, Any], Any] | None
     ) -> None:

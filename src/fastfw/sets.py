@@ -31,15 +31,15 @@ class Interval(_Set):
 
     def __init__(self, lower: Any, upper: Any) -> None:
         kind = type(self).__name__
-        self._lower = checked_array(f"the {kind}", lower, infinite=True)
-        self._upper = checked_array(f"the {kind}", upper, infinite=True)
-        check_ordered(kind, self._lower, self._upper)
+        self.lower = checked_array(f"the {kind}", lower, infinite=True)
+        self.upper = checked_array(f"the {kind}", upper, infinite=True)
+        check_ordered(kind, self.lower, self.upper)
 
     def _numbers(self) -> object:
-        return self._lower, self._upper
+        return self.lower, self.upper
 
     def _build(self, rows: int, length: float) -> sets.Interval:
-        return sets.Interval(_each(self._lower, rows) / length, _each(self._upper, rows) / length)
+        return sets.Interval(_each(self.lower, rows) / length, _each(self.upper, rows) / length)
 
 
 class Point(Interval):
@@ -68,13 +68,13 @@ class Ball(_Set):
 
     def __init__(self, centre: Any, radius: float) -> None:
         check_number("radius", radius)
-        self._centre, self._radius = checked_array("centre", centre), float(radius)
+        self.centre, self.radius = checked_array("centre", centre), float(radius)
 
     def _numbers(self) -> object:
-        return self._centre, self._radius
+        return self.centre, self.radius
 
     def _build(self, rows: int, length: float) -> sets.ConvexSet:
-        return sets.Ball(_each(self._centre, rows) / length, self._radius / length)
+        return sets.Ball(_each(self.centre, rows) / length, self.radius / length)
 
 
 class Projection(_Set):

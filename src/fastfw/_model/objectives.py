@@ -1,6 +1,7 @@
 """Objectives whose formulas are known, so that their gradients prove bounds."""
 
 import math
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -13,6 +14,7 @@ from fastfw._base.to_core import core_sparse
 from fastfw._model.gradient import Gradient
 from fastfw._model.interfaces import Sample, Sampling, sample_positions
 from fastfw._model.linear_map import LinearMap
+from fastfw._model.penalties import column_squares
 
 _DENSE = 0.1  # above this share of entries, a dense product is the faster
 
@@ -55,6 +57,7 @@ class Linear:
     """<C, x> + offset. If `sampled`, its terms are C's entries, which a symmetric C mirrors."""
 
     endless = False
+    curvature = 0.0
 
     def __init__(
         self, cost: Floats, *, sampled: bool = False, symmetric: bool = False, offset: float = 0.0
@@ -65,6 +68,9 @@ class Linear:
 
     def value(self, x: Floats) -> float:
         return float(np.vdot(self.cost, x)) + self.offset
+
+    def gradient(self, x: Floats) -> Floats:
+        return self.cost
 
     def sample(self, size: int, rng: Generator, sampling: Sampling) -> Sample:
         return sample_positions(self.count, size, rng)
@@ -110,7 +116,19 @@ class LeastSquares:
         self.count = len(target)
 
     def value(self, x: Floats) -> float:
-        return norm(self._map.image(x) - self._target) ** 2 / 2
+        return norm(self.residuals(x)) ** 2 / 2
+
+    def residuals(self, x: Floats) -> Floats:
+        return self._map.image(x) - self._target
+
+    def gradient(self, x: Floats) -> Floats:
+        gradient = Gradient(np.zeros_like(x), proves=False)
+        self._map.add_adjoint(gradient, 1.0, self.residuals(x), 0.0)
+        return gradient.array
+
+    @cached_property
+    def curvature(self) -> Floats:
+        return column_squares(self._map.matrix, np.ones(self.count))
 
     def sample(self, size: int, rng: Generator, sampling: Sampling) -> Sample:
         return sample_positions(self.count, size, rng)

@@ -27,8 +27,13 @@ class OracleObjective:
     value_on: Callable[[Floats, Any], float]
     reference: Any
 
+    curvature = None
+
     def value(self, x: Floats) -> float:
         return self.value_on(x, self.reference)
+
+    def gradient(self, x: Floats) -> Floats:
+        return self.gradient_on(x, self.reference)
 
     def sample(self, size: int, rng: Generator, sampling: Sampling) -> Sample:
         return Sample((self.draw(size, rng),), size, 1.0)  # in a tuple, since it may be None

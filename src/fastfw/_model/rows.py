@@ -111,8 +111,12 @@ class RowMultipliers:
         return self._rows.violation_at(values * self._rows.norms)
 
     def add_to(self, gradient: Gradient) -> None:
-        y = self.saved() / self._rows.norms
+        y = self.given()
         self._rows.map.add_adjoint(gradient, 1.0, y, self._rows.target.support(y))
+
+    def given(self) -> Floats:
+        """The multipliers of the rows as they were given."""
+        return self.saved() / self._rows.norms
 
     def saved(self) -> Floats:
         return self._whitening.given_multipliers(self._y) if self._whitening else self._y

@@ -6,10 +6,14 @@ from functools import partial
 
 from numpy.random import Generator
 
-from fastfw._base.memory import check_bytes
+from fastfw._base.memory import check_bytes, memory_limit
 from fastfw._files.atomic import FilePath
-from fastfw._methods import H1SFW, HSpiderFW, Method
+from fastfw._methods import H1SFW, Homotopy, HSpiderFW, Method
+from fastfw._model.problem import Model
 from fastfw._programs.bounds import ProgramBounds
+from fastfw._programs.by_correction import CORRECTIVE_BYTES, by_correction
+from fastfw._programs.certificate import dual_of_rounds
+from fastfw._programs.handover import LARGEST_ORDER, with_handover
 from fastfw._programs.model import BYTES_PER_ENTRY, dense_model, factored_model
 from fastfw._programs.problem import Problem
 from fastfw._programs.result import program_result
@@ -44,9 +48,8 @@ def solve(
 
     Args:
         problem: A `Problem`, or what `read_sdpa` returns.
-        method: "auto" takes the default method for a linear objective on a spectrahedron, with
-            bounds, triangles or rows in intervals. It takes H-1SFW for a problem with a sampler,
-            and H-SPIDER-FW for any other.
+        method: "auto" takes H-1SFW for a problem with a sampler, and the default method for any
+            other.
         tol: Stop when the proven gap is this small, or else when the relative infeasibility and
             the distance from the objective to the proven bound both are.
         warm_start: An earlier result whose x has the same shape. The data may have changed.
@@ -86,24 +89,41 @@ class _Solve(Application[Result]):
     def start(
         self, options: Options, rng: Generator, earlier: Result | None
     ) -> tuple[Solver[Monitor], Callable[[Run], Result]]:
-        problem, memory = self._problem, earlier and earlier._memory
+        problem, memory, tol = self._problem, earlier and earlier._memory, options.tol
         if options.method is None and (factored := factored_model(problem, rng)):
             model, program, length = factored
-            bounds = ProgramBounds(problem, model, options.tol, length)
+            bounds = ProgramBounds(problem, model, tol, length)
+            bounds.read_dual = partial(dual_of_rounds, program.families, problem._space)
             start = None if earlier is None else earlier._point.factor() / math.sqrt(length)
             solver = by_rounds(program, bounds, start, memory, rng, polished)
+            if program.order <= LARGEST_ORDER:
+                solver = with_handover(
+                    solver,
+                    bounds,
+                    lambda: by_correction(problem, bounds, bounds.point.matrix(), memory, rng),
+                )
         else:
             model = dense_model(problem, rng.spawn(1)[0])
-            bounds, x = ProgramBounds(problem, model, options.tol, None), model.domain.start()
+            method, x = options.method or _sampling_method(model, problem), model.domain.start()
+            bounds = ProgramBounds(problem, model, tol, None if method else 1.0)
             if earlier is not None:
                 x = model.domain.admit(problem._space.received("the x of warm_start", earlier.x))
-            method = options.method or (H1SFW() if model.endless else HSpiderFW())
-            solver = by_homotopy(method, bounds, x, memory, rng)
+            if method:
+                solver = by_homotopy(method, bounds, x, memory, rng)
+            else:
+                solver = by_correction(problem, bounds, x, memory, rng)
         if isinstance(problem, SdpaProblem) and (bound := problem.trace_bound) is not None:
             self._trace_bound = TraceBoundMonitor(problem, bound, solver, bounds, rng)
             solver = self._trace_bound.solver
-        return solver, partial(program_result, bounds)
+        return solver, partial(program_result, problem, bounds)
 
     def reported(self, result: Result) -> Result:
         result = self._problem._reported(result)
         return self._trace_bound.reported(result) if self._trace_bound else result
+
+
+def _sampling_method(model: Model, problem: Problem) -> Homotopy | None:
+    """The one that "auto" must take, if there is no exact gradient or too little memory."""
+    if model.endless:
+        return H1SFW()
+    return HSpiderFW() if CORRECTIVE_BYTES * problem._space.size > memory_limit() else None

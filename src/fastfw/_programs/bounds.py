@@ -2,15 +2,21 @@
 
 import math
 import operator
+from collections.abc import Callable
 
 from fastfw._base.arrays import EPSILON, UNDERFLOW
+from fastfw._model.oracle_objective import OracleObjective
+from fastfw._model.points import Point
 from fastfw._model.problem import Model
 from fastfw._model.rows import Rows
+from fastfw._programs.certificate import Dual
 from fastfw._programs.problem import Problem
 from fastfw._relaxation.bounds import Iterate, RelaxationBounds
 
 _DEMAND = 1000.0  # under the default method, rows must hold this many times better than `tol`
 _ZERO = 1e-3  # of the objective's smallest term
+_OWN_ZERO = 1e-9  # of the range of a user's objective, whose terms are not known
+_OWN_SCALE = 1e-3  # likewise, for what stands in for its value if the user gives none
 
 
 class ProgramBounds(RelaxationBounds):
@@ -18,6 +24,11 @@ class ProgramBounds(RelaxationBounds):
 
     Args:
         length: The unit of x under the default method; None under the others.
+
+    Attributes:
+        read_dual: Gives the multipliers behind a bound that was just proven, if they are kept.
+        dual: Those behind `lower`.
+        incumbent: The least upper bound so far, and its point.
     """
 
     def __init__(self, problem: Problem, model: Model, tol: float, length: float | None) -> None:
@@ -27,17 +38,59 @@ class ProgramBounds(RelaxationBounds):
         # The least move of x that the problem's data can tell from none.
         self._finest = max(min([finest, *(f.finest(finest) for f in families)]), UNDERFLOW)
         zero = _ZERO * model.objective.finest(self._finest)
+        if isinstance(model.objective, OracleObjective):
+            zero = _OWN_ZERO * model.magnitude
         size, maximize = problem._space.size, problem.maximize
         super().__init__(model, tol, size, maximize=maximize, length=length or 1.0, zero=zero)
         demand = 1.0 if length is None else min(_DEMAND, max(1.0, tol / 1e-11))
         self._demands = [demand if isinstance(family, Rows) else 1.0 for family in families]
+        self._semidefinite = problem._space.symmetric
+        self._estimate = -math.inf
+        self.read_dual: Callable[[], Dual] | None = None
+        self.dual: Dual | None = None
+        self.incumbent: tuple[float, Point | None] = math.inf, None
 
     def review(self, iterate: Iterate) -> None:
         """Near x lies a point of the domain. If all points so near are feasible, it is a bound."""
         upper, room = math.inf, min((v.room for v in iterate.violations), default=math.inf)
-        if room > 0 and (distance := self.model.domain.distance(iterate.point)) < room:
-            upper = self.model.objective.proven_maximum(iterate.point.matrix(), distance)
+        if room > 0:
+            x, distance = iterate.point.matrix(), self.model.domain.distance(iterate.point)
+            if self._semidefinite:  # whoever checks this has no factor, and needs room to find one
+                distance += 2 * len(x) * (len(x) + 16) * EPSILON * abs(float(x.trace()))
+            if distance < room:
+                upper = self.model.objective.proven_maximum(x, distance)
         self.iterate, self.upper = iterate, upper + UNDERFLOW
+        if self.upper < self.incumbent[0]:
+            self.incumbent = self.upper, iterate.point
+
+    def raise_lower(self, bound: float, read_dual: Callable[[], Dual] | None = None) -> None:
+        read_dual = read_dual or self.read_dual
+        if bound > self.lower:
+            self.lower, self.dual = bound, read_dual() if read_dual else None
+
+    def raise_estimate(self, bound: float) -> None:
+        """It holds if the user's functions are right. Without a value, the latest x's is 0."""
+        valueless = self.iterate is not None and math.isnan(self.iterate.objective)
+        self._estimate = bound if valueless else max(self._estimate, bound)
+
+    @property
+    def believed(self) -> float:
+        """The best lower bound, proven or not."""
+        return max(self.lower, self._estimate)
+
+    def converged(self, iterate: Iterate) -> bool:
+        close = self.error(iterate, self.believed) <= self.tol
+        return close and self.strict_infeasibility(iterate) <= self.tol
+
+    def scale(self, iterate: Iterate) -> float:
+        if math.isnan(iterate.objective):
+            return _OWN_SCALE * self.model.magnitude
+        return super().scale(iterate)
+
+    def uncertainty(self, iterate: Iterate, bound: float) -> float:
+        if math.isnan(iterate.objective) and bound > -math.inf:
+            return (max(-bound, 0.0) + 3 * iterate.price) / self.scale(iterate)
+        return super().uncertainty(iterate, bound)
 
     def strict_infeasibility(self, iterate: Iterate) -> float:
         """Each row on its own scale, and by what moving x so far could do to the objective."""

@@ -17,6 +17,7 @@ class ForcedTrace(NamedTuple):
 
     trace: float
     leeway: float
+    weights: Floats
 
 
 def forced_trace(rows: Any, values: Floats) -> ForcedTrace | None:
@@ -45,6 +46,6 @@ def forced_trace(rows: Any, values: Floats) -> ForcedTrace | None:
         return None
     trace, doubt = float(weights @ values), rounding * float(np.abs(weights) @ np.abs(values))
     if trace <= doubt:
-        return ForcedTrace(0.0, 0.0) if doubt < 0.25 else None
+        return ForcedTrace(0.0, 0.0, weights) if doubt < 0.25 else None
     leeway += 2 * doubt / trace
-    return ForcedTrace(trace, leeway) if leeway < _MOST_LEEWAY else None
+    return ForcedTrace(trace, leeway, weights) if leeway < _MOST_LEEWAY else None

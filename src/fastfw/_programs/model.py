@@ -84,8 +84,8 @@ def _first_trace(
 
 
 def _families(problem: Problem, space: Space, rng: Generator) -> tuple[Constraints, ...]:
-    built = (family._build(space, rng) for family in problem.constraints)
-    return tuple(family for family in built if family is not None)
+    binding = (family for family in problem.constraints if family._binds(space))
+    return tuple(family._build(space, rng) for family in binding)
 
 
 def _magnitude(model: Model, rng: Generator) -> float:

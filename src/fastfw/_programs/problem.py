@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass
 from typing import Any
 
+from fastfw._base.arrays import Floats
 from fastfw._model.space import Space
 from fastfw._run.result import Result
 from fastfw.constraints import _Constraints
@@ -50,6 +51,17 @@ class Problem:
     @property
     def _space(self) -> Space:
         return Space(self.domain.shape, isinstance(self.domain, Spectrahedron))
+
+    @property
+    def _provable(self) -> bool:
+        """Whether no part of it is a user's function."""
+        parts: list[Any] = [self.objective, self.domain, *self.constraints]
+        return all(part._provable for part in parts)
+
+    @property
+    def _trace_weights(self) -> Floats | None:
+        """The weights on the equalities that show the trace, if it was derived from them."""
+        return None
 
     def _numbers(self) -> object:
         """What tells this problem from another, as far as data can."""

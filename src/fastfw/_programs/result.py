@@ -1,16 +1,46 @@
 """What `solve` returns."""
 
 import math
+from dataclasses import dataclass
 
-from fastfw._model.points import FactoredPoint
+from fastfw._base.storable import storable
+from fastfw._model.points import DensePoint, FactoredPoint, Point
 from fastfw._programs.bounds import ProgramBounds
+from fastfw._programs.certificate import ProgramCertificate, certificate_of
+from fastfw._programs.problem import Problem
 from fastfw._run.application import Run
 from fastfw._run.result import Result
+from fastfw._run.status import Status
+
+_ON_TRUST = "converged if your functions are what they claim to be; nothing can prove that"
 
 
-def program_result(bounds: ProgramBounds, run: Run) -> Result:
+@storable("result")
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class ProgramResult(Result):
+    """A solution of a `Problem`.
+
+    Attributes:
+        certificate: What `verify` rechecks. It is None under the paper's methods, and if no bound
+            from multipliers was proven.
+    """
+
+    certificate: ProgramCertificate | None = None
+
+
+def program_result(problem: Problem, bounds: ProgramBounds, run: Run) -> Result:
     """With x in the user's units."""
-    point = bounds.point
+    fields, length, certificate = bounds.fields(run), bounds.length, None
+    if run.status is Status.CONVERGED and not problem._provable:
+        fields["notes"] = (_ON_TRUST,)
+    if bounds.dual is not None:
+        least, point = bounds.incumbent
+        other = _stretched(point, length).matrix() if point and least < bounds.upper else None
+        certificate = certificate_of(problem, bounds.dual, bounds.model.unit / length, other)
+    return ProgramResult(**fields, certificate=certificate, _point=_stretched(bounds.point, length))
+
+
+def _stretched(point: Point, length: float) -> Point:
     if isinstance(point, FactoredPoint):
-        point = FactoredPoint(point.v * math.sqrt(bounds.length))
-    return Result(**bounds.fields(run), _point=point)
+        return FactoredPoint(point.v * math.sqrt(length))
+    return point if length == 1 else DensePoint(length * point.matrix())

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from fastfw._base.arrays import Floats
 from fastfw._base.checks import checked_size
 from fastfw._base.memory import check_fits
 from fastfw._files.sdpa import parse_sdpa
@@ -33,6 +34,11 @@ class SdpaProblem(Problem):
 
     blocks: tuple[int, ...]
     trace_bound: float | None
+    _weights: Floats | None = None
+
+    @property
+    def _trace_weights(self) -> Floats | None:
+        return self._weights
 
     def _reported(self, result: Result) -> Result:
         # Nothing depends on the entries outside the blocks, and Y is semidefinite without them.
@@ -78,5 +84,11 @@ def read_sdpa(path: str | os.PathLike[str], *, trace_bound: float | None = None)
         objective = Linear(file.matrices[[0]].reshape(order, order))
         equalities = [Rows(rows, Point(file.values))]
     return SdpaProblem(
-        objective, domain, equalities, maximize=True, blocks=file.blocks, trace_bound=bound
+        objective,
+        domain,
+        equalities,
+        maximize=True,
+        blocks=file.blocks,
+        trace_bound=bound,
+        _weights=None if forced is None else forced.weights,
     )

@@ -1,0 +1,233 @@
+"""The default method on a problem that is not a linear SDP, or on which the rounds have stalled."""
+
+import math
+import time
+from collections.abc import Iterator
+from typing import Any, NamedTuple, cast
+
+import numpy as np
+from numpy.random import Generator
+
+from fastfw._base.arrays import EPSILON, Floats, norm
+from fastfw._base.storable import storable
+from fastfw._methods.corrective import CorrectiveRounds
+from fastfw._methods.step import Pause, Step
+from fastfw._model.gradient import Gradient
+from fastfw._model.lagrangian import Evaluation, Lagrangian, Smooth
+from fastfw._model.objectives import LeastSquares
+from fastfw._model.penalties import TrianglePenalty
+from fastfw._model.points import DensePoint
+from fastfw._programs.bounds import ProgramBounds
+from fastfw._programs.certificate import Dual
+from fastfw._programs.problem import Problem
+from fastfw._relaxation.bounds import Iterate
+from fastfw._run.application import Monitor, Solver, State
+
+CORRECTIVE_BYTES = 500  # for an entry of x, at most: an L1 ball has two coordinates for each
+_PATIENCE = 60  # rounds without a tenth off any measure of the error
+_HOPELESS = 1e-9  # if rounding rules out even this accuracy, a sixth of the patience is enough
+_FIRST_SIGMA = 10.0  # violations of the size of the domain then outweigh the objective
+
+
+@storable("penalties")
+class PenaltiesMemory(NamedTuple):
+    """What each penalty saved, and the units of its y and its sigma."""
+
+    slope: float
+    sigma: float
+    saved: list[tuple[Any, ...]]
+
+
+def by_correction(
+    problem: Problem, bounds: ProgramBounds, x: Floats, memory: object, rng: Generator
+) -> Solver[Monitor]:
+    """Start from x, and from the multipliers that an earlier such run left."""
+    monitor = _Monitor(problem, bounds, x, memory, rng)
+    return Solver("auto", monitor.steps(), monitor, lambda taken: monitor.memory())
+
+
+class _Monitor:
+    """Proves a bound after every round, which costs less than a few of the round's steps."""
+
+    def __init__(
+        self, problem: Problem, bounds: ProgramBounds, x: Floats, memory: object, rng: Generator
+    ) -> None:
+        model, space = bounds.model, problem._space._replace(length=bounds.length)
+        self._problem, self._bounds, self._model, self._x = problem, bounds, model, x
+        self._rng, self._proof_rng = rng, rng.spawn(1)[0]
+        binding = [family for family in problem.constraints if family._binds(space)]
+        self._penalties = [
+            family._penalty(space, built)
+            for family, built in zip(binding, model.constraints, strict=True)
+        ]
+        diameter = model.domain.diameter or model.domain.radius or 1.0
+        self._slope = min(max(model.magnitude / diameter, 1e-130), 1e190)
+        self._sigma = min(max(_FIRST_SIGMA * self._slope / diameter, 1e-190), 1e250)
+        for penalty in self._penalties:
+            penalty.start(self._sigma)
+        if isinstance(memory, PenaltiesMemory):
+            self._restore(memory)
+        self._lagrangian = Lagrangian(cast(Smooth, model.objective), self._penalties)
+        self._rounds: CorrectiveRounds | None = None
+        self._reviewed: Evaluation | None = None
+        self._lows = np.full(3, math.inf)
+        self._idle = self._reviews = 0
+        self._refuted_at = -1.0
+        self._gap = self._unsolved = math.inf  # of the latest x: to its own bound, and to the best
+        self._best: tuple[float, Iterate, float] | None = None  # with its error and upper bound
+        self.closing_seconds = 0.0
+        bounds.review(bounds.measure(DensePoint(x)))
+        if isinstance(model.objective, LeastSquares):  # it is never negative
+            nothing = [np.zeros_like(penalty.y) for penalty in self._penalties]
+            self._raise(0.0, nothing, np.zeros(model.objective.count))
+
+    @property
+    def state(self) -> State:
+        return self._bounds.state
+
+    def memory(self) -> PenaltiesMemory:
+        saved = [penalty.saved() for penalty in self._penalties]
+        return PenaltiesMemory(self._slope, self._sigma, saved)
+
+    def steps(self) -> Iterator[Step]:
+        steps = self._steps()
+        while True:
+            with np.errstate(all="ignore"):  # a number out of range fails its step or its proof
+                step = next(steps, None)
+            if step is None:
+                return
+            yield step
+
+    def observe(self, step: Step) -> bool:
+        self._review()
+        return True
+
+    def conclude(self) -> None:
+        """The answer is the latest x, unless an earlier one was clearly better."""
+        self._review()
+        bounds, (error, iterate, upper) = self._bounds, self._best or (math.inf, None, math.inf)
+        if iterate and bounds.state.status is None and 2 * error < self._error():
+            bounds.iterate, bounds.upper = iterate, upper
+
+    def _steps(self) -> Iterator[Step]:
+        bounds, lagrangian, rounds = self._bounds, self._lagrangian, self._started()
+        counted = 0
+        while not self._stalled():
+            assert bounds.iterate is not None
+            enough = max(self._gap, bounds.tol * bounds.scale(bounds.iterate))
+            for _ in rounds.correct(enough):
+                yield Pause(lagrangian.evaluations - counted)
+                counted = lagrangian.evaluations
+            yield Step(lagrangian.evaluations - counted)
+            counted, iterate = lagrangian.evaluations, bounds.iterate
+            if not np.isfinite(rounds.here.gradient).all():
+                return
+            scale = bounds.scale(iterate)
+            violated = max(3 * iterate.price / scale, bounds.infeasibility(iterate))
+            unsolved = self._unsolved / scale
+            rounds.step_multipliers(violated, unsolved if unsolved > bounds.tol / 2 else 0.0)
+
+    def _started(self) -> CorrectiveRounds:
+        if self._rounds is None:
+            face = self._problem.domain._face(self._model.domain, self._x, self._rng)
+            self._rounds = CorrectiveRounds(self._lagrangian, face, self._sigma, self._rng)
+        return self._rounds
+
+    @np.errstate(all="ignore")
+    def _review(self) -> None:
+        bounds, start = self._bounds, time.perf_counter()
+        here = self._rounds.here if self._rounds else self._lagrangian.at(self._x)
+        if here is self._reviewed:
+            return
+        self._reviewed, self._reviews = here, self._reviews + 1
+        iterate, paid, price = bounds.measure(DensePoint(here.x)), 0.0, 0.0
+        for penalty, forces in zip(self._penalties, here.forces, strict=True):
+            moves = (forces - penalty.y) / penalty.sigma
+            paid += float(forces @ moves)
+            price += float(np.abs(moves) @ (np.abs(forces) + np.abs(forces - penalty.y)))
+        price = price if price >= 0 else math.inf
+        iterate = iterate._replace(price=price, slope=iterate.slope or norm(here.own))
+        bounds.review(iterate)
+        value = paid + (0.0 if math.isnan(iterate.objective) else iterate.objective)
+        self._gap = max(value - self._bound(here, value), 0.0)
+        self._unsolved = value - bounds.believed
+        if self._reviews > 1.3 * self._refuted_at and bounds.infeasibility(iterate) > bounds.tol:
+            self._refuted_at = self._reviews
+            self._try_to_refute(here)
+        self._note_progress(iterate)
+        self.closing_seconds = 2 * (time.perf_counter() - start)
+
+    def _bound(self, here: Evaluation, value: float) -> float:
+        """The least value of the Lagrangian's tangent, which has `value` at x."""
+        model, bounds, rng = self._model, self._bounds, self._proof_rng
+        if not np.isfinite(here.gradient).all():
+            return -math.inf
+        if self._problem._provable:
+            gradient, objective = self._multipliers(here.forces), model.objective
+            objective.add_gradient(gradient, 1.0, here.x, None)
+            bound = model.lower_bound(gradient, rng, None)
+            residuals = objective.residuals(here.x) if isinstance(objective, LeastSquares) else None
+            self._raise(bound, here.forces, residuals)
+            return bound
+        least = model.domain.proven_minimum(here.gradient, 0.0, rng, None)
+        if least == -math.inf:
+            least = float(np.vdot(here.gradient, model.domain.lmo(here.gradient, rng, None)[0]))
+        noise = 16 * EPSILON * (norm(here.own) + norm(here.gradient)) * model.domain.radius
+        bound = value + (least - float(np.vdot(here.gradient, here.x))) - noise
+        bounds.raise_estimate(bound)
+        return bound
+
+    def _try_to_refute(self, here: Evaluation) -> None:
+        """Multipliers that grow without end are the proof. If they overflow, the violations are."""
+        forces = here.forces
+        if not np.isfinite(here.gradient).all():
+            forces = [penalty.violations(here.x) for penalty in self._penalties]
+        if self._model.refutes(self._multipliers(forces), self._proof_rng):
+            self._bounds.raise_lower(math.inf, lambda: self._dual(forces, None))
+
+    def _raise(self, bound: float, forces: list[Floats], residuals: Floats | None) -> None:
+        if self._problem._provable:
+            self._bounds.raise_lower(bound, lambda: self._dual(forces, residuals))
+        else:
+            self._bounds.raise_estimate(bound)
+
+    def _multipliers(self, forces: list[Floats]) -> Gradient:
+        gradient = Gradient(np.zeros_like(self._x))
+        for penalty, y in zip(self._penalties, forces, strict=True):
+            penalty.add_to(gradient, y)
+        return gradient
+
+    def _dual(self, forces: list[Floats], residuals: Floats | None) -> Dual:
+        families = [
+            (penalty.given(y), penalty.triples if isinstance(penalty, TrianglePenalty) else None)
+            for penalty, y in zip(self._penalties, forces, strict=True)
+        ]
+        return Dual(families, residuals)
+
+    def _error(self) -> float:
+        bounds, iterate = self._bounds, self._bounds.iterate
+        assert iterate is not None
+        return bounds.error(iterate, bounds.believed)
+
+    def _note_progress(self, iterate: Iterate) -> None:
+        error = self._error()
+        if self._best is None or error <= self._best[0]:
+            self._best = error, iterate, self._bounds.upper
+        worst = max(error, self._bounds.strict_infeasibility(iterate))
+        measures = np.array([worst, abs(self._unsolved) + iterate.price, iterate.squares or math.inf])
+        lower = measures < 0.9 * self._lows
+        self._lows[lower] = measures[lower]
+        self._idle = 0 if lower.any() else self._idle + 1
+
+    def _stalled(self) -> bool:
+        if self._best is None or self._idle < _PATIENCE // 6:
+            return False
+        tol = max(self._bounds.tol, _HOPELESS)
+        return self._idle >= _PATIENCE or self._bounds.imprecision(self._best[1], tol) is not None
+
+    @np.errstate(all="ignore")
+    def _restore(self, memory: PenaltiesMemory) -> None:
+        for penalty, (y, sigma, *names) in zip(self._penalties, memory.saved, strict=False):
+            y, sigma = y / memory.slope * self._slope, sigma / memory.sigma * self._sigma
+            if np.isfinite(y).all() and np.isfinite(sigma).all() and (sigma > 0).all():
+                penalty.restore(y, sigma, *names)

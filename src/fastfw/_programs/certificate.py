@@ -1,0 +1,83 @@
+"""What proves the bounds of a general problem."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fastfw._base.arrays import Floats
+from fastfw._base.storable import storable
+from fastfw._model.entry_bounds import EntryMultipliers
+from fastfw._model.factored import Multipliers
+from fastfw._model.gradient import Gradient
+from fastfw._model.rows import RowMultipliers
+from fastfw._model.space import Space
+from fastfw._programs.problem import Problem
+
+
+def _no_triples() -> NDArray[np.int32]:
+    return np.empty((0, 3), np.int32)
+
+
+@storable("multipliers")
+@dataclass(frozen=True, eq=False, repr=False)
+class ProgramCertificate:
+    """A dual solution, in the problem's own units. To maximize is to minimize minus the objective.
+
+    Attributes:
+        multipliers: y for each of the problem's constraints: one for each row of `Rows`, an array
+            like x for `Bounds`, and one for each of its triples for `Triangles`. A positive one
+            presses on an upper end. If the problem is infeasible, they prove that instead.
+        triples: Those of each `Triangles` in turn. (i, j, k) is X_ij + X_jk - X_ik - X_jj <= 0.
+        residuals: For `LeastSquares`, the u in f(x) >= u . (matrix x - target) - |u|^2 / 2.
+        trace_weights: If an SDPA file's equalities force the trace, sum w_n F_n = I nearly.
+        point: The x that proved the best bound from the other side, if that is not the result's.
+    """
+
+    multipliers: tuple[Floats, ...]
+    triples: NDArray[np.int32] = field(default_factory=_no_triples)
+    residuals: Floats | None = None
+    trace_weights: Floats | None = None
+    point: Floats | None = None
+
+    def __repr__(self) -> str:
+        return f"ProgramCertificate({sum(y.size for y in self.multipliers):,} multipliers)"
+
+
+class Dual(NamedTuple):
+    """Multipliers in the solver's units, for each family that was built."""
+
+    families: Sequence[tuple[Floats, NDArray[np.int32] | None]]  # with triples, if it has any
+    residuals: Floats | None = None
+
+
+def dual_of_rounds(families: Iterable[Multipliers], space: Space) -> Dual:
+    """The multipliers that the rounds hold now."""
+
+    def read(family: Multipliers) -> tuple[Floats, NDArray[np.int32] | None]:
+        if isinstance(family, RowMultipliers):
+            return family.given(), None
+        if isinstance(family, EntryMultipliers):
+            family.add_to(entries := Gradient(np.zeros(space.shape)))
+            return entries.array, None
+        triples, multipliers = family.saved()
+        return multipliers, triples
+
+    return Dual([read(family) for family in families])
+
+
+def certificate_of(
+    problem: Problem, dual: Dual, unit: float, point: Floats | None
+) -> ProgramCertificate:
+    """`unit` is that of the objective's gradient."""
+    space, built = problem._space, iter(dual.families)
+    multipliers = []
+    for family in problem.constraints:
+        y = unit * next(built)[0] if family._binds(space) else np.empty(0)
+        multipliers.append(family._placed(y, space))
+    triples = np.vstack([_no_triples(), *(t for _, t in dual.families if t is not None)])
+    return ProgramCertificate(
+        tuple(multipliers), triples, dual.residuals, problem._trace_weights, point
+    )
