@@ -24,7 +24,7 @@ from fastfw._relaxation.bounds import Iterate
 from fastfw._run.application import Monitor, Solver, State
 
 CORRECTIVE_BYTES = 500  # for an entry of x, at most: an L1 ball has two coordinates for each
-_PATIENCE = 60  # rounds without a tenth off any measure of the error
+_PATIENCE, _PATIENT_EPOCHS = 60, 10_000  # rounds or epochs without a tenth off any error
 _HOPELESS = 1e-9  # if rounding rules out even this accuracy, a sixth of the patience is enough
 _FIRST_SIGMA = 10.0  # violations of the size of the domain then outweigh the objective
 
@@ -71,12 +71,16 @@ class _Monitor:
         self._rounds: CorrectiveRounds | None = None
         self._reviewed: Evaluation | None = None
         self._lows = np.full(3, math.inf)
-        self._idle = self._reviews = 0
+        self._reviews = 0
+        self._progress = 0, 0  # the reviews and the epochs at the latest new low
         self._refuted_at = -1.0
         self._gap = self._unsolved = math.inf  # of the latest x: to its own bound, and to the best
         self._best: tuple[float, Iterate, float] | None = None  # with its error and upper bound
         self.closing_seconds = 0.0
-        bounds.review(bounds.measure(DensePoint(x)))
+        if bounds.iterate is None:
+            bounds.review(bounds.measure(DensePoint(x)))
+        else:  # the rounds' answer
+            self._best = self._error(), bounds.iterate, bounds.upper
         if isinstance(model.objective, LeastSquares):  # it is never negative
             nothing = [np.zeros_like(penalty.y) for penalty in self._penalties]
             self._raise(0.0, nothing, np.zeros(model.objective.count))
@@ -214,16 +218,19 @@ class _Monitor:
         if self._best is None or error <= self._best[0]:
             self._best = error, iterate, self._bounds.upper
         worst = max(error, self._bounds.strict_infeasibility(iterate))
-        measures = np.array([worst, abs(self._unsolved) + iterate.price, iterate.squares or math.inf])
+        measures = np.array([worst, abs(self._unsolved) + iterate.price, iterate.squares**0.5 or math.inf])
         lower = measures < 0.9 * self._lows
         self._lows[lower] = measures[lower]
-        self._idle = 0 if lower.any() else self._idle + 1
+        if lower.any():
+            self._progress = self._reviews, self._lagrangian.evaluations
 
     def _stalled(self) -> bool:
-        if self._best is None or self._idle < _PATIENCE // 6:
+        rounds = (self._reviews - self._progress[0]) / _PATIENCE
+        idle = max(rounds, (self._lagrangian.evaluations - self._progress[1]) / _PATIENT_EPOCHS)
+        if self._best is None or idle < 1 / 6:
             return False
         tol = max(self._bounds.tol, _HOPELESS)
-        return self._idle >= _PATIENCE or self._bounds.imprecision(self._best[1], tol) is not None
+        return idle >= 1 or self._bounds.imprecision(self._best[1], tol) is not None
 
     @np.errstate(all="ignore")
     def _restore(self, memory: PenaltiesMemory) -> None:

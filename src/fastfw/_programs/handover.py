@@ -11,6 +11,7 @@ from fastfw._programs.bounds import ProgramBounds
 from fastfw._run.application import Monitor, Solver, State
 
 LARGEST_ORDER = 100
+_MOST_EPOCHS = 4000  # of the second try
 
 
 def with_handover(
@@ -25,7 +26,11 @@ def with_handover(
         hopeless = bounds.iterate is None or bounds.imprecision(bounds.iterate, bounds.tol)
         if not hopeless and bounds.state.status is None and bounds.state.gap > bounds.tol:
             monitor.solver = second()
-            yield from monitor.solver.steps
+            epochs = 0.0
+            for step in monitor.solver.steps:
+                yield step
+                if (epochs := epochs + step.epochs) > _MOST_EPOCHS:
+                    return
 
     return Solver(first.method, steps(), monitor, lambda taken: monitor.solver.memory(taken))
 
