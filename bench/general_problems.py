@@ -29,7 +29,9 @@ Case = tuple[Problem, float]  # with the size of its rows
 
 def lasso(rng: Generator) -> Case:
     matrix, truth = rng.standard_normal((1000, 4000)), np.repeat([1.0, 0], [40, 3960])
-    return Problem(LeastSquares(matrix, matrix @ truth + rng.normal(0, 1, 1000)), L1Ball(4000, 36)), 1
+    return Problem(
+        LeastSquares(matrix, matrix @ truth + rng.normal(0, 1, 1000)), L1Ball(4000, 36)
+    ), 1
 
 
 def tall_mixture(rng: Generator) -> Case:

@@ -19,6 +19,7 @@ FAMILIES = "point", "interval", "at most", "at least", "ball", "projection", "bo
 class Drawn(NamedTuple):
     problem: Problem
     optimum: float
+    unit: float  # of the objective, whose terms have about this size
     kinds: tuple[str, ...]
     provable: bool
 
@@ -141,4 +142,4 @@ def draw(seed, largest=10):
         return None
     provable = not {"oracle", "logistic", "projection"} & set(kinds)
     problem = Problem(objective, domain, families)
-    return Drawn(problem, unit * reference.value, tuple(kinds), provable), unit
+    return Drawn(problem, unit * reference.value, unit, tuple(kinds), provable)

@@ -40,7 +40,7 @@ class _Domain(ABC):
     def _numbers(self) -> object:
         return self.shape
 
-    def _finest(self) -> float:
+    def _finest(self, built: Any) -> float:
         """The least size that the set gives an entry of x, if it has any below its radius."""
         return math.inf
 
@@ -173,7 +173,7 @@ class Box(_Domain):
     def _numbers(self) -> object:
         return self.lower, self.upper
 
-    def _finest(self) -> float:
+    def _finest(self, built: Any) -> float:
         return min(least_size(self.lower), least_size(self.upper))
 
     def _build(self, space: Space, rng: Generator) -> interfaces.Domain:
@@ -210,3 +210,6 @@ class Oracle(_Domain):
 
     def _face(self, built: Any, x: Floats, rng: Generator) -> Face:
         return cast(OracleDomain, built).face(x)
+
+    def _finest(self, built: Any) -> float:
+        return cast(OracleDomain, built).finest

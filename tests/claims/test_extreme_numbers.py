@@ -46,6 +46,9 @@ def check_draw(seed):
     result = fastfw.solve(problem, method=method, max_iter=18, tol=tol, threads=1)
     assert result.lower_bound <= optimum <= result.upper_bound
     assert np.isfinite(result.x).all()
+    if result.certificate is not None and cost >= 1e-60:  # or the multipliers may underflow
+        found = fastfw.verify(problem, result)
+        assert found.lower_bound <= optimum <= found.upper_bound
     return result.status
 
 

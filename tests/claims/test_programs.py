@@ -74,6 +74,19 @@ def check_status(known, result, objective, options):
     assert zero or known.compare(Fraction(objective) + reach) <= 0
 
 
+def check_certificate(known, problem, result):
+    """`verify` accepts what the default method proves, and what it finds is true too."""
+    proven = -result.upper_bound if problem.maximize else result.lower_bound
+    assert (result.certificate is not None) == (result.method == "auto" and proven > -math.inf)
+    if result.certificate is None:
+        return
+    found = fastfw.verify(problem, result)
+    lower, upper = found.lower_bound, found.upper_bound
+    lower, upper = (-upper, -lower) if problem.maximize else (lower, upper)
+    assert known.compare(Fraction(min(lower, 10**300))) >= 0
+    assert upper == math.inf or known.compare(Fraction(upper)) <= 0
+
+
 def check_draw(seed):
     rng = np.random.default_rng([8, seed])
     known = draw_exact(rng)
@@ -95,6 +108,7 @@ def check_draw(seed):
         noise = 1e-13 * np.abs(known.objective.cost).max() * np.abs(result.x).max() + 1e-300
         assert abs(known.value(result.x) - Fraction(objective)) <= noise
     check_status(known, result, objective, options)
+    check_certificate(known, problem, result)
     return result.status
 
 
@@ -122,6 +136,9 @@ def check_trace_bound(folder, seed):
         return -vertex_minimum(-cost, rows)
 
     assert maximum(bound) <= result.upper_bound
+    if result.certificate is not None:
+        found = fastfw.verify(problem, result)
+        assert maximum(bound if found.assumptions else 1e200) <= found.upper_bound
     if result.status in SOLVED and not warned:
         allowed = options["tol"] * max(
             abs(result.objective), 1e-3 * abs(cost).max() * bound * (maximum(bound) == 0)

@@ -118,6 +118,7 @@ def test_sdplib(shared):
         result, optimum = fastfw.solve(problem), float(row["optimum"])
         assert problem.domain.trace == pytest.approx(float(row["trace"]))
         assert result.status == "converged", name
+        assert fastfw.verify(problem, result).upper_bound <= result.upper_bound, name
         assert result.objective == pytest.approx(optimum, rel=1e-3), name
         assert result.upper_bound >= optimum - problems.last_digit(row["optimum"]) / 2, name
 
@@ -129,7 +130,8 @@ def test_sdplib_with_a_free_trace(name, shared):
     with pytest.raises(ValueError, match="trace_bound"):
         fastfw.read_sdpa(path)
     for bound in 1, 10, 100, 1e4:
-        result = fastfw.solve(fastfw.read_sdpa(path, trace_bound=bound))
+        result = fastfw.solve(problem := fastfw.read_sdpa(path, trace_bound=bound))
+        assert fastfw.verify(problem, result).upper_bound <= result.upper_bound
         if published == "infeasible":
             assert result.status == "infeasible"
         elif result.status in ("optimal", "converged"):

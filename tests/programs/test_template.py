@@ -35,18 +35,19 @@ PROJECTIONS = {
 }
 
 
+@pytest.mark.parametrize("method", ["auto", "h-spider-fw"])
 @pytest.mark.parametrize("name", PROJECTIONS)
-def test_least_squares_finds_the_projection_and_proves_it(name):
+def test_least_squares_finds_the_projection_and_proves_it(name, method):
     domain, nearest = PROJECTIONS[name]
-    result = fastfw.solve(fastfw.Problem(TOWARD_TARGET, domain))
-    assert (result.status, result.method) == ("optimal", "h-spider-fw")
+    result = fastfw.solve(fastfw.Problem(TOWARD_TARGET, domain), method=method)
+    assert (result.status, result.method) == ("optimal", method)
     assert result.lower_bound <= np.square(nearest - TARGET).sum() / 2 <= result.upper_bound
     assert_allclose(result.x, nearest, atol=0.05)
 
 
 def test_a_users_own_parts_are_used_and_prove_nothing():
     cube = domains.Oracle((2, 3), lambda gradient: np.where(gradient > 0, -0.5, 1.0))
-    result = fastfw.solve(fastfw.Problem(TOWARD_TARGET, cube), max_iter=500)
+    result = fastfw.solve(fastfw.Problem(TOWARD_TARGET, cube), method="h-spider-fw", max_iter=500)
     assert_allclose(result.x, TARGET.clip(-0.5, 1), atol=0.02)
     assert (result.status, result.lower_bound) == ("iteration_limit", -np.inf)
 

@@ -14,6 +14,7 @@ from fastfw._model.lagrangian import Evaluation, Lagrangian
 _TRIALS = 20
 _FEWEST_PAIRS, _MOST_PAIRS, _PAIR_ENTRIES = 4, 120, 2**17
 _FRESH = 8  # steps for which a curvature is kept
+_MOST_IDLE = 30  # steps in a row that lower neither the value beyond its noise nor the gradient
 _DAMPING = 0.1  # of the largest slope, added to every stiffness
 
 Found = TypeVar("Found")
@@ -44,7 +45,9 @@ def line_search(
         if not (rise <= 1e-4 * length * slope or (rise <= noise and there <= -0.9 * slope)):
             high, fall = length, -low_slope * (length - low)
             bend = rise - low_rise + fall
-            length = low + (high - low) * (min(max(fall / bend / 2, 0.02), 0.5) if bend > 0 else 0.1)
+            length = low + (high - low) * (
+                min(max(fall / bend / 2, 0.02), 0.5) if bend > 0 else 0.1
+            )
         elif there < 0.9 * slope and length < longest:
             best, low, low_rise, low_slope = found, length, rise, there
             length = min(4 * length, longest) if high == math.inf else (low + high) / 2
@@ -65,8 +68,9 @@ def descend(lagrangian: Lagrangian, face: Face) -> Iterator[Position]:
         return there, here.evaluation.rise_to(there.evaluation), float(there.slopes @ direction)
 
     here, pairs, steps = at(face.origin), _Pairs(len(face.origin)), 0
+    flattest, idle = math.inf, 0
     yield here
-    while 0 < (steepest := float(np.abs(here.slopes).max())) < math.inf:
+    while 0 < (steepest := float(np.abs(here.slopes).max())) < math.inf and idle < _MOST_IDLE:
         x, gradient = here.evaluation.x, here.evaluation.gradient
         if steps % _FRESH == 0:
             curvature, noise = lagrangian.curvature(here.evaluation), here.evaluation.noise
@@ -82,7 +86,9 @@ def descend(lagrangian: Lagrangian, face: Face) -> Iterator[Position]:
             pairs.count = 0  # they mislead: go on from the plain gradient
             continue
         pairs.add(there.z - here.z, there.slopes - here.slopes)
-        here, steps = there, steps + 1
+        if steepest < 0.9 * flattest or here.evaluation.rise_to(there.evaluation) < -noise:
+            flattest, idle = min(flattest, steepest), 0
+        here, steps, idle = there, steps + 1, idle + 1
         yield here
 
 

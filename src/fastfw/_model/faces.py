@@ -67,7 +67,7 @@ class BoxFace:
     def point(self, z: Floats) -> Floats:
         turn = z.reshape(self._x.shape)
         sine = np.sin(turn)
-        x = self._x + 2 * sine * (self._sin * np.cos(turn) + self._cos * sine)
+        x: Floats = self._x + 2 * sine * (self._sin * np.cos(turn) + self._cos * sine)
         np.minimum(np.maximum(x, self._lower, out=x), self._upper, out=x)
         return x
 

@@ -15,7 +15,7 @@ from numpy.random import Generator
 from fastfw import _core
 from fastfw._base.arrays import Floats, floats, power_of_two
 from fastfw._base.to_core import draw_seed
-from fastfw._model.faces import WayOut, mixture
+from fastfw._model.faces import Face, WayOut, mixture
 from fastfw._model.points import DensePoint
 
 _SMALL_RANK = 16  # up to here, no column is too light to keep
@@ -80,7 +80,7 @@ class _FactorFace(ABC):
             return WayOut(x, lambda share: self._like(self._factor(z), z[-1]))
         better = (atoms * np.sqrt(weights[:-1]))[:, weights[:-1] > 0]
 
-        def face_at(share: float) -> Self:
+        def face_at(share: float) -> Face:
             factor = np.hstack([math.sqrt(1 - share) * self._factor(z), math.sqrt(share) * better])
             return self._like(factor, math.sqrt((1 - share) * z[-1] ** 2 + share * weights[-1]))
 
@@ -171,7 +171,8 @@ class NuclearFace(_FactorFace):
         short = _lowest([_core.GramCost(tall)], count, rng)
         long = -(tall @ short)
         long /= np.maximum(np.linalg.norm(long, axis=0), 1e-100)
-        return np.vstack([short, long] if wide else [long, short]) / math.sqrt(2)
+        atoms: Floats = np.vstack([short, long] if wide else [long, short]) / math.sqrt(2)
+        return atoms
 
     def _like(self, factor: Floats, slack: float) -> Self:
         return type(self)(self._x_shape, self._rows, self._size, factor, slack)

@@ -6,7 +6,7 @@ from collections.abc import Callable
 import numpy as np
 from numpy.random import Generator
 
-from fastfw._base.arrays import EPSILON, UNDERFLOW, Floats, norm
+from fastfw._base.arrays import EPSILON, UNDERFLOW, Floats, least_size, norm
 from fastfw._model.faces import Atoms, Face, HullFace
 from fastfw._model.interfaces import Atom
 from fastfw._model.points import Point
@@ -31,6 +31,7 @@ class OracleDomain:
         self._centre: Floats = ends.mean(axis=(0, 1))
         self.diameter = max(norm(one - other) for one, other in ends)
         self.radius = norm(ends[0, 0]) + self.diameter
+        self.finest = least_size(ends)
         self._longest = self.radius  # of the points that are mixed
         self._centre_error = 8 * EPSILON * norm(ends)
         self._error = self._centre_error  # of the latest point that was started, admitted or moved

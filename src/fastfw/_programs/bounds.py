@@ -5,6 +5,7 @@ import operator
 from collections.abc import Callable
 
 from fastfw._base.arrays import EPSILON, UNDERFLOW
+from fastfw._model.objectives import LeastSquares
 from fastfw._model.oracle_objective import OracleObjective
 from fastfw._model.points import Point
 from fastfw._model.problem import Model
@@ -15,6 +16,7 @@ from fastfw._relaxation.bounds import Iterate, RelaxationBounds
 
 _DEMAND = 1000.0  # under the default method, rows must hold this many times better than `tol`
 _ZERO = 1e-3  # of the objective's smallest term
+_SQUARED_ZERO = 1e-7  # of the range of a sum of squares, which is small long before its terms are
 _OWN_ZERO = 1e-9  # of the range of a user's objective, whose terms are not known
 _OWN_SCALE = 1e-3  # likewise, for what stands in for its value if the user gives none
 
@@ -33,13 +35,15 @@ class ProgramBounds(RelaxationBounds):
 
     def __init__(self, problem: Problem, model: Model, tol: float, length: float | None) -> None:
         families = model.constraints
-        finest = min(model.domain.radius, problem.domain._finest())
+        finest = min(model.domain.radius, problem.domain._finest(model.domain))
         finest = min([finest, *(family.finest(math.inf) for family in families)])
         # The least move of x that the problem's data can tell from none.
         self._finest = max(min([finest, *(f.finest(finest) for f in families)]), UNDERFLOW)
         zero = _ZERO * model.objective.finest(self._finest)
         if isinstance(model.objective, OracleObjective):
             zero = _OWN_ZERO * model.magnitude
+        elif isinstance(model.objective, LeastSquares) and length is not None:
+            zero = min(zero, _SQUARED_ZERO * model.magnitude)
         size, maximize = problem._space.size, problem.maximize
         super().__init__(model, tol, size, maximize=maximize, length=length or 1.0, zero=zero)
         demand = 1.0 if length is None else min(_DEMAND, max(1.0, tol / 1e-11))

@@ -155,7 +155,8 @@ class _Monitor:
         value = paid + (0.0 if math.isnan(iterate.objective) else iterate.objective)
         self._gap = max(value - self._bound(here, value), 0.0)
         self._unsolved = value - bounds.believed
-        if self._reviews > 1.3 * self._refuted_at and bounds.infeasibility(iterate) > bounds.tol:
+        violated = max(bounds.infeasibility(iterate), bounds.strict_infeasibility(iterate))
+        if self._reviews > 1.3 * self._refuted_at and violated > bounds.tol:
             self._refuted_at = self._reviews
             self._try_to_refute(here)
         self._note_progress(iterate)
@@ -218,7 +219,9 @@ class _Monitor:
         if self._best is None or error <= self._best[0]:
             self._best = error, iterate, self._bounds.upper
         worst = max(error, self._bounds.strict_infeasibility(iterate))
-        measures = np.array([worst, abs(self._unsolved) + iterate.price, iterate.squares**0.5 or math.inf])
+        measures = np.array(
+            [worst, abs(self._unsolved) + iterate.price, iterate.squares**0.5 or math.inf]
+        )
         lower = measures < 0.9 * self._lows
         self._lows[lower] = measures[lower]
         if lower.any():

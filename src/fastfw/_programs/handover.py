@@ -17,7 +17,7 @@ _MOST_EPOCHS = 4000  # of the second try
 def with_handover(
     first: Solver[Monitor], bounds: ProgramBounds, second: Callable[[], Solver[Monitor]]
 ) -> Solver[Monitor]:
-    """Both keep the same bounds. The second does not start if rounding is what stopped the first."""
+    """Both keep the same bounds. The second does not start if rounding stopped the first."""
     monitor = _Monitor(first)
 
     def steps() -> Iterator[Step]:
