@@ -13,7 +13,12 @@ void bind_working_set(py::module_& module) {
              return WorkingSet(d);
            }),
            py::arg("d"))
+      .def(py::init([](Index d, const Nodes& rows, const Array& scales) {
+             return WorkingSet(d, ScaledRows(d, copy_of(rows), copy_of(scales)));
+           }),
+           py::arg("d"), array_arg("rows"), array_arg("scales"))
       .def("__len__", &WorkingSet::size)
+      .def_property_readonly("residual", &WorkingSet::residual)
       .def(
           "trim",
           [](WorkingSet& set, Index capacity) {
@@ -47,9 +52,11 @@ void bind_descent(py::module_& module) {
   module.def(
       "descend",
       [](const TermList& terms, double sigma, const Array& mass, double trace, bool centred,
-         const Array& factor, Index steps, bool single, double ridge) {
+         const Array& factor, Index steps, bool single, double ridge,
+         const std::optional<Array>& axis) {
         const ConstMatrix start = factor_of(factor, order_of(terms));
-        const Sphere sphere{vector_of(mass, start.rows), trace, centred};
+        const Sphere sphere{vector_of(mass, start.rows), trace, centred,
+                            vector_of(axis, start.rows)};
         Descent end = without_gil([&] {
           return (single ? descend<float> : descend<double>)(terms, sigma, ridge, sphere, start,
                                                              steps);
@@ -58,7 +65,8 @@ void bind_descent(py::module_& module) {
                               end.value, end.evaluations);
       },
       py::arg("terms"), py::arg("sigma"), array_arg("mass"), py::arg("trace"), py::arg("centred"),
-      array_arg("factor"), py::arg("steps"), py::arg("single"), py::arg("ridge") = 0.0);
+      array_arg("factor"), py::arg("steps"), py::arg("single"), py::arg("ridge") = 0.0,
+      array_arg("axis") = py::none());
 }
 
 void bind_separator(py::module_& module) {

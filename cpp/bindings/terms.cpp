@@ -87,6 +87,7 @@ void bind_entry_penalty(py::module_& module) {
 void bind_terms(py::module_& module) {
   py::class_<Term>(module, "Term")
       .def_property_readonly("cost", &Term::cost)
+      .def_readwrite("stiffness", &Term::stiffness)
       .def(
           "evaluate",
           [](const Term& term, const Array& factor, double sigma) {

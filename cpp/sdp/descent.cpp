@@ -48,7 +48,9 @@ class Walker {
         first_(team.share().begin(space.point.rows)),
         last_(team.share().end(space.point.rows)),
         width_(space.point.width) {
-    for (Index i = 0; i < space.point.rows; ++i) total_mass_ += sphere.mass[i];
+    for (Index i = 0; i < space.point.rows; ++i) {
+      total_mass_ += sphere.mass[i] * sphere.along(i) * sphere.along(i);
+    }
   }
 
   std::pair<double, Index> walk(Index steps, Watch& watch) {
@@ -86,13 +88,14 @@ class Walker {
   // Moves `length` along the direction and back onto the sphere.
   void place_trial(double length) {
     Factor<T>& trial = space_.trial;
-    Vector sums(width_ + 1);  // of m v, and of m |v|^2
+    Vector sums(width_ + 1);  // of m a v, and of m |v|^2
     for (Index i = first_; i < last_; ++i) {
+      const double weight = sphere_.mass[i] * sphere_.along(i);
       T square = 0;
 #pragma omp simd reduction(+ : square)
       for (Index c = 0; c < width_; ++c) {
         trial[i][c] = space_.point[i][c] + static_cast<T>(length) * space_.direction[i][c];
-        sums[c] += sphere_.mass[i] * trial[i][c];
+        sums[c] += weight * trial[i][c];
         square += trial[i][c] * trial[i][c];
       }
       sums[width_] += sphere_.mass[i] * square;
@@ -105,7 +108,8 @@ class Walker {
     }
     const auto stretch = static_cast<T>(std::sqrt(sphere_.trace / sums[width_]));
     for (Index i = first_; i < last_; ++i) {
-      for (Index c = 0; c < width_; ++c) trial[i][c] = stretch * (trial[i][c] - centre[c]);
+      const auto along = static_cast<T>(sphere_.along(i));
+      for (Index c = 0; c < width_; ++c) trial[i][c] = stretch * (trial[i][c] - along * centre[c]);
     }
   }
 
@@ -117,8 +121,9 @@ class Walker {
     std::ranges::fill(own.entries, T{0});
     team_.wait();
     double value = 0;
-    for (const Term* term : terms_)
-      value += term->evaluate(space_.trial, sigma_, team_.share(), own);
+    for (const Term* term : terms_) {
+      value += term->evaluate(space_.trial, sigma_ * term->stiffness, team_.share(), own);
+    }
     value = team_.sum(value);
 
     Factor<T>& gradient = space_.trial_gradient;
@@ -130,7 +135,8 @@ class Walker {
     }
     std::vector<T> drift(width_);  // the gradient along translations
     for (Index i = first_; i < last_ && sphere_.centred; ++i) {
-      for (Index c = 0; c < width_; ++c) drift[c] += gradient[i][c];
+      const auto along = static_cast<T>(sphere_.along(i));
+      for (Index c = 0; c < width_; ++c) drift[c] += along * gradient[i][c];
     }
     Vector sums(drift.begin(), drift.end());
     sums.push_back(radial);
@@ -139,8 +145,9 @@ class Walker {
     const auto stretch = static_cast<T>(sums[width_] / sphere_.trace);
     for (Index i = first_; i < last_; ++i) {
       const auto mass = static_cast<T>(sphere_.mass[i]);
+      const auto along = static_cast<T>(sphere_.along(i));
       for (Index c = 0; c < width_; ++c) {
-        gradient[i][c] -= mass * (stretch * space_.trial[i][c] + drift[c]);
+        gradient[i][c] -= mass * (stretch * space_.trial[i][c] + along * drift[c]);
       }
     }
     return value;
@@ -242,7 +249,9 @@ void set_compliance(Terms terms, double sigma, double ridge, ConstMatrix start, 
   std::vector<Factor<float>> partial(parts, Factor<float>(v.rows, v.rank));
 #pragma omp parallel for schedule(static, 1) if (parts > 1)
   for (Index part = 0; part < parts; ++part) {
-    for (const Term* term : terms) term->add_curvature(v, sigma, {part, parts}, partial[part]);
+    for (const Term* term : terms) {
+      term->add_curvature(v, sigma * term->stiffness, {part, parts}, partial[part]);
+    }
   }
   for (Index i = 0; i < v.rows; ++i) {
     for (Index c = 0; c < v.rank; ++c) {

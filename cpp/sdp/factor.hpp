@@ -58,6 +58,9 @@ class Term {
 
   // Adds a share of G u, where G is the term's part of the Lagrangian's gradient in X.
   virtual void multiply(const double* u, Share share, double* out) const = 0;
+
+  // A descent gives this term so many times its sigma.
+  double stiffness = 1;
 };
 
 // A term whose `evaluate_in` serves both precisions.
@@ -92,11 +95,14 @@ class LagrangianOperator final : public Operator {
   Vector partial_;
 };
 
-// The factors with sum m_i |v_i|^2 = trace and, if centred, sum m_i v_i = 0.
+// The factors with sum m_i |v_i|^2 = trace and, if centred, sum m_i a_i v_i = 0.
 struct Sphere {
   const double* mass;
   double trace;
   bool centred;
+  const double* axis = nullptr;  // a; null stands for ones
+
+  [[nodiscard]] double along(Index i) const { return axis != nullptr ? axis[i] : 1; }
 };
 
 struct Descent {

@@ -35,15 +35,16 @@ std::vector<Row> sorted_by(const std::vector<Row>& rows, std::int32_t Triple::* 
 }  // namespace
 
 void WorkingSet::insert(std::span<const Triple> triples, const double* multipliers) {
+  const Index nodes = points_ ? points_->size() : d_;
   std::vector<Row> added;
   added.reserve(triples.size());
   for (Index n = 0; n < std::ssize(triples); ++n) {
     const auto [i, j, k] = triples[n];
     const double y = multipliers != nullptr ? multipliers[n] : 0;
-    check_row(triples[n], y, d_);
+    check_row(triples[n], y, nodes);
     if (i != j && j != k && i != k) added.push_back({{std::min(i, k), j, std::max(i, k)}, y});
   }
-  for (const auto node : {&Triple::k, &Triple::i, &Triple::j}) added = sorted_by(added, node, d_);
+  for (const auto node : {&Triple::k, &Triple::i, &Triple::j}) added = sorted_by(added, node, nodes);
 
   const auto key = [](Triple triple) { return std::tuple(triple.j, triple.i, triple.k); };
   const std::vector<Triple> old_triples = std::exchange(triples_, {});
@@ -69,18 +70,28 @@ void WorkingSet::insert(std::span<const Triple> triples, const double* multiplie
 }
 
 double WorkingSet::update(const Factor<double>& v, double sigma) {
+  return points_ ? step_multipliers(points_->of(v), sigma) : step_multipliers(v, sigma);
+}
+
+double WorkingSet::step_multipliers(const Factor<double>& v, double sigma) {
   const auto triple_values = factor_kernels<double>().triple_values;
   Vector products(ceil_div(size(), kChunk));
+  Vector residuals(products.size());
 #pragma omp parallel for schedule(static) if (size() * v.width > kParallelSize)
   for (Index first = 0; first < size(); first += kChunk) {
     const Index count = std::min(kChunk, size() - first);
     std::array<double, kChunk> values;
     triple_values(v[0], v.width, &triples_[first], count, values.data());
     for (Index n = 0; n < count; ++n) {
-      multipliers_[first + n] = std::max(0.0, multipliers_[first + n] + sigma * values[n]);
+      const double own = sigma * stiffness(first + n);
+      const double before = multipliers_[first + n];
+      const double change = std::max(-before, own * values[n]);
+      multipliers_[first + n] = before + change;
+      residuals[first / kChunk] += change * change / own;
       products[first / kChunk] += multipliers_[first + n] * values[n];
     }
   }
+  residual_ = std::reduce(residuals.begin(), residuals.end());
   return std::reduce(products.begin(), products.end());
 }
 
@@ -108,23 +119,36 @@ void WorkingSet::trim(Index capacity) {
 template <class T>
 double WorkingSet::evaluate_in(const Factor<T>& v, double sigma, Share share,
                                Factor<T>& gradient) const {
+  if (!points_) return add_gradient(v, sigma, share, gradient);
+  Factor<T> pulls(points_->size(), v.rank);
+  const double value = add_gradient(points_->of(v), sigma, share, pulls);
+  points_->pull_back(pulls[0], v.width, 1, gradient[0]);
+  return value;
+}
+
+template <class T>
+double WorkingSet::add_gradient(const Factor<T>& v, double sigma, Share share,
+                                Factor<T>& gradient) const {
   const FactorKernels<T>& table = factor_kernels<T>();
   // When V and its gradient overflow the cache, a long chunk pays for loading a strip of columns.
   const bool wide = v.entries.size() * sizeof(T) > kCachedBytes && v.width > 4 * kPanel;
   const Index chunk = wide ? std::clamp(size() / (4 * share.parts), kChunk, 64 * kChunk) : kChunk;
   Vector values(chunk);
   Vector weights(chunk);
+  Vector stiff(chunk, 1.0);
   std::vector<Triple> active(chunk);
   double total = 0;
   // Chunks are dealt in turn, because the active rows gather around a few middle nodes.
   for (Index first = share.part * chunk; first < size(); first += share.parts * chunk) {
     const Index count = std::min(chunk, size() - first);
     table.triple_values(v[0], v.width, &triples_[first], count, values.data());
+    for (Index n = 0; n < count && !even(); ++n) stiff[n] = stiffness(first + n);
 #pragma omp simd reduction(+ : total)
     for (Index n = 0; n < count; ++n) {
       const double y = multipliers_[first + n];
-      const double rise = sigma * values[n] > -y ? sigma * values[n] : -y;
-      total += rise * (2 * y + rise);
+      const double step = sigma * stiff[n] * values[n];
+      const double rise = step > -y ? step : -y;
+      total += rise * (2 * y + rise) / stiff[n];
       values[n] = y + rise;
     }
     Index kept = 0;
@@ -145,11 +169,36 @@ template double WorkingSet::evaluate_in(const Factor<double>&, double, Share,
 void WorkingSet::add_curvature(const Factor<float>& v, double sigma, Share share,
                                Factor<float>& curvature) const {
   const Index first = share.begin(size());
-  kernels().triple_curvature(v[0], v.width, triples_.data() + first, share.end(size()) - first,
-                             static_cast<float>(sigma), curvature[0]);
+  const Index last = share.end(size());
+  const auto add = [&](const Factor<float>& nodes, Factor<float>& out) {
+    const Index run = even() ? last - first : 1;  // of rows with one sigma
+    for (Index n = first; n < last; n += run) {
+      kernels().triple_curvature(nodes[0], v.width, &triples_[n], run,
+                                 static_cast<float>(sigma * stiffness(n)), out[0]);
+    }
+  };
+  if (!points_) {
+    add(v, curvature);
+    return;
+  }
+  Factor<float> own(points_->size(), v.rank);
+  add(points_->of(v), own);
+  points_->pull_back(own[0], v.width, 2, curvature[0]);
 }
 
 void WorkingSet::multiply(const double* u, Share share, double* out) const {
+  if (!points_) {
+    add_product(u, share, out);
+    return;
+  }
+  Vector nodes(points_->size());
+  Vector product(points_->size());
+  points_->form(u, 1, nodes.data());
+  add_product(nodes.data(), share, product.data());
+  points_->pull_back(product.data(), 1, 1, out);
+}
+
+void WorkingSet::add_product(const double* u, Share share, double* out) const {
   const Index last = share.end(size());
   for (Index n = share.begin(size()); n < last;) {
     const Index j = triples_[n].j;

@@ -1,8 +1,11 @@
 // The few triangle inequalities that a low-rank method keeps, with their multipliers.
 #pragma once
 
+#include <optional>
+
 #include "kernels/kernels.hpp"
 #include "sdp/factor.hpp"
+#include "sdp/scaled_rows.hpp"
 
 namespace fastfw {
 
@@ -11,6 +14,8 @@ namespace fastfw {
 class WorkingSet final : public TermOf<WorkingSet> {
  public:
   explicit WorkingSet(Index d) : d_(d) {}
+  // The nodes are these points, and each row's sigma is multiplied by its stiffness among them.
+  WorkingSet(Index d, ScaledRows points) : d_(d), points_(std::move(points)) {}
 
   [[nodiscard]] Index size() const { return std::ssize(triples_); }
   [[nodiscard]] const std::vector<Triple>& triples() const { return triples_; }
@@ -22,6 +27,9 @@ class WorkingSet final : public TermOf<WorkingSet> {
 
   // Sets y = max(y + sigma <A, X>, 0) and returns sum y <A, X>.
   double update(const Factor<double>& v, double sigma);
+
+  // The sum of the squared changes of y in the last update, each over its sigma.
+  [[nodiscard]] double residual() const { return residual_; }
 
   // Drops the rows where y is zero, and those with the least y if over `capacity` are left.
   void trim(Index capacity);
@@ -37,7 +45,20 @@ class WorkingSet final : public TermOf<WorkingSet> {
   void multiply(const double* u, Share share, double* out) const override;
 
  private:
+  [[nodiscard]] bool even() const { return !points_ || points_->even(); }
+  [[nodiscard]] double stiffness(Index n) const {
+    return even() ? 1 : points_->stiffness(triples_[n]);
+  }
+
+  // These take a row for each node.
+  double step_multipliers(const Factor<double>& v, double sigma);
+  template <class T>
+  double add_gradient(const Factor<T>& v, double sigma, Share share, Factor<T>& gradient) const;
+  void add_product(const double* u, Share share, double* out) const;
+
   Index d_;
+  std::optional<ScaledRows> points_;
+  double residual_ = 0;
   std::vector<Triple> triples_;
   Vector multipliers_;
 };

@@ -3,11 +3,12 @@
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
-from scipy import optimize, sparse
+from scipy import linalg, optimize, sparse
 
 from fastfw import _core
 from fastfw._base.threads import core_threads
 from fastfw._base.to_core import core_sparse
+from fastfw._model.scaled_rows import ScaledRows
 
 import twins
 
@@ -39,6 +40,44 @@ def test_terms_match_their_twins(isa, d, rank, rng):
     value, gradient = working_set.evaluate(v, 0.3)
     assert value == pytest.approx((stepped @ stepped - y @ y) / 0.6)
     assert_allclose(gradient, 2 * twins.triangle_adjoint(d, triples, stepped) @ v, atol=1e-9)
+
+
+def test_rows_among_scaled_points_match_their_twin(isa, rng):
+    d, scales = 9, np.r_[rng.uniform(0.3, 3, 9), 0, -1, -1]
+    points = ScaledRows(np.int32([*range(d), 0, 2, 5]), scales)
+    _, triples, y = filled_set(len(scales), rng)
+    working_set, v = _core.WorkingSet(d, *points), rng.standard_normal((d, 5))
+    working_set.insert(triples, y)
+    sigmas = 0.3 / np.sort(abs(scales[triples]))[:, 1:].prod(axis=1) ** 2
+    stepped = np.maximum(y + sigmas * twins.triangle_values(twins.outer(points.of(v)), triples), 0)
+
+    def adjoint(multipliers):
+        gather = points.of(np.eye(d))
+        return gather.T @ twins.triangle_adjoint(len(scales), triples, multipliers) @ gather
+
+    value, gradient = working_set.evaluate(v, 0.3)
+    assert value == pytest.approx(((stepped**2 - y**2) / (2 * sigmas)).sum())
+    assert_allclose(gradient, 2 * adjoint(stepped) @ v, atol=1e-9)
+    assert_allclose(working_set.multiply(v[:, 0].copy()), adjoint(y) @ v[:, 0], atol=1e-9)
+    matrix, error = points.adjoint(d, triples, y)
+    assert np.linalg.norm(matrix - adjoint(y), 2) <= error < 1e-9
+    working_set.update(v, 0.3)
+    assert working_set.residual == pytest.approx(((stepped - y) ** 2 / sigmas).sum())
+    with pytest.raises(ValueError, match="in range"):
+        _core.WorkingSet(5, *points)
+
+
+def test_a_descent_keeps_to_its_axis_and_to_each_terms_stiffness(rng):
+    cost, axis = twins.laplacian(twins.random_graph(12, rng, orders=1)), rng.standard_normal(12)
+    start, ones = rng.standard_normal((12, 3)), np.ones(12)
+    v, value, _ = _core.descend([cost_term(cost)], 1.0, ones, 1.0, True, start, 300, False, 0, axis)
+    basis = linalg.null_space(axis[np.newaxis])
+    assert value == pytest.approx(np.linalg.eigvalsh(basis.T @ cost @ basis)[0])
+    assert_allclose(axis @ v, 0, atol=1e-12)
+    rows = filled_set(12, rng)[0]
+    rows.stiffness = 7.0
+    stiff = _core.descend([rows], 0.1, ones, 1.0, False, v, 0, False)[1]
+    assert stiff == pytest.approx(rows.evaluate(v, 0.7)[0])
 
 
 def test_the_penalty_matches_finite_differences(rng):
