@@ -10,14 +10,27 @@ from fastfw import _core
 from fastfw._base.arrays import Floats, floats
 from fastfw._methods.rounds import EIGENVECTORS, Round, Rounds
 from fastfw._model.factored import Multipliers
+from fastfw._model.interfaces import Violation
 from fastfw._model.spectrahedron import Spectrahedron
+from fastfw._model.triangle_working_set import TriangleWorkingSet
 
-_MOST_STEPS = 1000
+_FIRST_STEPS, _MOST_STEPS = 20, 1000
+_FIRST_STEPS_WITH_NEW_ROWS = 50  # they set each descent back
 _SIGMA_RANGE = 1e10  # either way from the first; beyond it, rounding drowns the cost or the rows
+_TRIANGLE_STIFFNESS = 0.01  # at first: about a hundred of the rows held meet at each node
+_MOST_UNHELD = 3e-3  # of an error; a larger sigma does not help against rows that are not held
+
+
+def first_sigmas(families: Sequence[Multipliers], sigma: float) -> list[float]:
+    """For each family, given the one that suits rows of unit norm that share no entries."""
+    return [
+        sigma * (_TRIANGLE_STIFFNESS if isinstance(family, TriangleWorkingSet) else 1.0)
+        for family in families
+    ]
 
 
 class FreeRounds(Rounds):
-    """For any constraints, with no upper bound to aim at.
+    """For any constraints, with no upper bound to aim at. Each family has a sigma of its own.
 
     Args:
         offset: The objective less the cost.
@@ -32,20 +45,30 @@ class FreeRounds(Rounds):
         domain: Spectrahedron,
         families: Sequence[Multipliers],
         factor: Floats,
-        sigma: float,
+        sigmas: Sequence[float],
         rng: Generator,
     ) -> None:
-        super().__init__(cost, domain, families, factor, sigma, rng)
+        super().__init__(cost, domain, families, factor, 1.0, rng)
+        self._set_sigmas(sigmas)
         self._offset, self._order = offset, order
-        self._sigmas = sigma / _SIGMA_RANGE, sigma * _SIGMA_RANGE
-        self._step_scale = self._error = self._ratio = self._scale = 1.0
-        self._unsolved = 0.0
+        self._ranges = [(sigma / _SIGMA_RANGE, sigma * _SIGMA_RANGE) for sigma in sigmas]
+        self._ratios = [1.0] * len(families)
+        growing = any(isinstance(family, TriangleWorkingSet) for family in families)
+        self._first_steps: float = _FIRST_STEPS_WITH_NEW_ROWS if growing else _FIRST_STEPS
+        self._error = self._scale = 1.0
+        self._unsolved, self._stuck = 0.0, False
+
+    @property
+    def sigmas(self) -> list[float]:
+        """Of each family. `sigma` is the largest."""
+        return [self.sigma * family.term.stiffness for family in self._families]
 
     def step(self) -> Round:
         """Run one round."""
         # A descent in single precision leaves the domain by 1e-7, which a large cost magnifies.
-        factor = self._domain.normalized(self._descend(self._steps, False, self._ridge()))
-        objective, lagrangian = self._step_multipliers(factor, keep_idle=True)
+        factor = self._domain.normalized(self._descend(self._steps, True, self._ridge()))
+        # Where many points are optimal, X can circle, violating again each row that was dropped.
+        objective, lagrangian = self._step_multipliers(factor, keep_idle=self._stuck)
         spectrum = self._lowest(self.terms(), EIGENVECTORS, 40 + self._steps // 2)
         estimate, own = float(spectrum.values[0]), factor[: self._order]
         self._unsolved = lagrangian - estimate
@@ -57,32 +80,58 @@ class FreeRounds(Rounds):
         )
         return Round(factor, rank, objective, lagrangian, estimate, spectrum.directions, self._work)
 
-    def balance(self, price: float, infeasibility: float, stuck: bool) -> None:
-        """A larger sigma removes violations sooner, but leaves more of each round unsolved."""
-        primal = max(price / self._scale, infeasibility)
-        dual = self._unsolved / self._scale
-        ratio = max(dual, 1e-300) / max(primal, 1e-300)
-        if ratio < 1:
-            self.sigma *= min(3.0, max(1.5, 1 / math.sqrt(ratio or 1e-300)))
-        elif min(ratio, self._ratio) > 5:  # one bad round may be chance
-            self.sigma /= 1.5
-        self.sigma = float(np.clip(self.sigma, *self._sigmas))
-        self._ratio = ratio
-        self._error = min(self._error, max(primal, dual))
+    def price(self, violations: Sequence[Violation]) -> float:
+        """About how much the last round's violations flatter its objective."""
+        stepped = (sigma * v.squares for sigma, v in zip(self.sigmas, violations, strict=True))
+        return max(sum(self._prices), 0.0) + sum(stepped)
+
+    def balance(
+        self, violations: Sequence[Violation], infeasibilities: Sequence[float], stuck: bool
+    ) -> None:
+        """A larger sigma removes its family's violations sooner, but leaves more unsolved.
+
+        The infeasibilities are the families' worst violations, as shares of their scales.
+        """
+        dual, sigmas = self._unsolved / self._scale, self.sigmas
+        errors = [dual]
+        for n, (violation, worst) in enumerate(zip(violations, infeasibilities, strict=True)):
+            errors.append(primal := self._primal_error(n, violation, worst))
+            ratio = max(dual, 1e-300) / max(primal, 1e-300)
+            if ratio < 1:
+                sigmas[n] *= min(3.0, max(1.5, 1 / math.sqrt(ratio or 1e-300)))
+            elif min(ratio, self._ratios[n]) > 5 and primal > 0:  # one bad round may be chance
+                sigmas[n] /= 1.5
+            sigmas[n], self._ratios[n] = float(np.clip(sigmas[n], *self._ranges[n])), ratio
+        self._set_sigmas(sigmas)
+        self._error, self._stuck = min(self._error, max(errors)), stuck
         if stuck:
             self.single = False
-            self._step_scale = min(1.2 * self._step_scale, _MOST_STEPS)
+            self._first_steps = min(1.2 * self._first_steps, _MOST_STEPS)
 
     def stiffened(self, factor: Floats, stiffness: float, steps: int) -> Floats:
         """V after a descent under a penalty so many times stiffer. Nothing is kept."""
         sigma, ridge = stiffness * self.sigma, self._ridge()
         return self._domain.descend(self.terms(), sigma, floats(factor), steps, False, ridge)[0]
 
+    def _primal_error(self, n: int, violation: Violation, infeasibility: float) -> float:
+        """What a larger sigma for the n-th family would remove."""
+        family = self._families[n]
+        if isinstance(family, TriangleWorkingSet):
+            unheld = min(0.3 * infeasibility, _MOST_UNHELD)
+            return max(10 * family.term.residual / self._scale, unheld)
+        price = max(self._prices[n], 0.0) + self.sigmas[n] * violation.squares
+        return max(3 * price / self._scale, infeasibility)
+
+    def _set_sigmas(self, sigmas: Sequence[float]) -> None:
+        self.sigma = max(sigmas, default=1.0)
+        for family, sigma in zip(self._families, sigmas, strict=True):
+            family.term.stiffness = sigma / self.sigma
+
     @property
     def _steps(self) -> int:
         """Rough rounds are cheap progress at first, and only noise near the end."""
         error = min(max(self._error, 1e-5), 0.2)
-        return min(_MOST_STEPS, round(20 * self._step_scale * math.pow(error / 0.2, -0.3)))
+        return min(_MOST_STEPS, round(self._first_steps * math.pow(error / 0.2, -0.3)))
 
     def _ridge(self) -> float:
         """Twice the gradient's mean eigenvalue above X's own, by one random probe."""

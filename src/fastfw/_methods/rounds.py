@@ -41,7 +41,8 @@ class Rounds:
     to descend, and with which sigma, is left to a subclass.
 
     Attributes:
-        sigma: The weight of the penalty, and the length of the multipliers' step.
+        sigma: The weight of the penalty, and the length of the multipliers' step. Each family
+            has it times the stiffness of its term.
         single: Whether to descend in single precision, which is twice as fast.
     """
 
@@ -59,6 +60,7 @@ class Rounds:
         self.single = True
         self._cost, self._domain, self._families, self._rng = cost, domain, families, rng
         self._works: list[Work] = []
+        self._prices: list[float] = []  # of each family's violations
 
     def terms(self) -> list[_core.Term]:
         """The Lagrangian."""
@@ -78,8 +80,11 @@ class Rounds:
     def _step_multipliers(self, factor: Floats, keep_idle: bool) -> tuple[float, float]:
         """Returns the cost and the Lagrangian."""
         objective = self._cost.evaluate(factor, self.sigma)[0]
-        price = sum(family.update(factor, self.sigma, keep_idle) for family in self._families)
-        return objective, objective + price
+        self._prices = [
+            family.update(factor, self.sigma * family.term.stiffness, keep_idle)
+            for family in self._families
+        ]
+        return objective, objective + sum(self._prices)
 
     def _lowest(
         self, terms: list[_core.Term], count: int, products: int, start: Floats | None = None

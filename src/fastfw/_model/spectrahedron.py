@@ -23,6 +23,7 @@ class Spectrahedron:
 
     Args:
         mass: m, positive.
+        axis: a, not all zero. With it, centred means X (a m) = 0.
         leeway: Bounds also hold for traces that differ from `trace` by this share of it.
         accuracy: The oracle's eigenvector has a residual this small beside its eigenvalue,
         products: or else is the best that so many matrix products find.
@@ -34,6 +35,7 @@ class Spectrahedron:
         trace: float,
         *,
         centred: bool = False,
+        axis: Floats | None = None,
         at_most: bool = False,
         leeway: float = 0.0,
         accuracy: float = 1e-3,
@@ -46,14 +48,17 @@ class Spectrahedron:
         self.radius = trace / float(mass.min())
         self._leeway = leeway
         self._scaling = 1 / np.sqrt(mass)
-        self._excluded = np.sqrt(mass / math.fsum(mass)) if centred else None
+        self._axis = np.ones_like(mass) if axis is None else axis
+        self._moments = mass * self._axis
+        self._inertia = math.fsum(self._moments * self._axis)
+        self._excluded = self._axis * np.sqrt(mass / self._inertia) if centred else None
         self._accuracy = accuracy
         self._products = products
 
     def start(self) -> Floats:
         x = np.diag(1 / self.mass)
         if self._excluded is not None:
-            x -= 1 / self.mass.sum()
+            x -= np.outer(self._axis, self._axis / self._inertia)
         x *= self.trace / (self.mass @ x.diagonal())
         return x
 
@@ -87,7 +92,7 @@ class Spectrahedron:
     def normalized(self, factor: Floats) -> Floats:
         """V, centred and scaled so that V V^T has the full trace."""
         if self._excluded is not None:
-            factor = factor - self.mass @ factor / self.mass.sum()
+            factor = factor - np.outer(self._axis, self._moments @ factor / self._inertia)
         size = self.mass @ np.einsum("ij,ij->i", factor, factor)
         return floats(factor * math.sqrt(self.trace / size))
 
@@ -108,7 +113,7 @@ class Spectrahedron:
         """V after L-BFGS steps at the full trace, and the number of evaluations."""
         centred = self._excluded is not None
         factor, _, evaluations = _core.descend(
-            terms, sigma, self.mass, self.trace, centred, factor, steps, single, ridge
+            terms, sigma, self.mass, self.trace, centred, factor, steps, single, ridge, self._axis
         )
         return factor, evaluations
 

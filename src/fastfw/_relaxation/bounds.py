@@ -89,6 +89,10 @@ class RelaxationBounds(ABC):
         """The worst violation, beside the largest value in its family or a usual entry of x."""
         return max(self._by_family(iterate), default=0.0)
 
+    def infeasibilities(self, iterate: Iterate) -> list[float]:
+        """The same for each family."""
+        return self._by_family(iterate)
+
     def strict_infeasibility(self, iterate: Iterate) -> float:
         """What an application asks of a point, beyond that, to call it converged."""
         return 0.0

@@ -11,7 +11,7 @@ from numpy.random import Generator
 from fastfw._base.arrays import Floats, floats
 from fastfw._base.storable import storable
 from fastfw._base.work import proof_seconds
-from fastfw._methods.free_rounds import FreeRounds
+from fastfw._methods.free_rounds import FreeRounds, first_sigmas
 from fastfw._methods.step import Step
 from fastfw._model.gradient import Gradient
 from fastfw._model.interfaces import Atom
@@ -33,6 +33,7 @@ class RoundsMemory(NamedTuple):
     sigma: float
     norm: float
     saved: list[tuple[str, Any]]
+    sigmas: tuple[float, ...] = ()  # of each family; if there are none, `sigma` serves all
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,22 +53,24 @@ def by_rounds(
     polish: Polish | None = None,
 ) -> Solver[Monitor]:
     """Start from a factor and multipliers that an earlier run left, if there are any."""
-    families, sigma = program.families, program.first_sigma
+    families = program.families
+    sigmas = first_sigmas(families, program.first_sigma)
     if isinstance(memory, RoundsMemory):
         ratio = program.norm / memory.norm
-        for family, (kind, saved) in zip(families, memory.saved, strict=False):
+        earlier = memory.sigmas or [memory.sigma] * len(memory.saved)
+        for n, (family, (kind, saved)) in enumerate(zip(families, memory.saved, strict=False)):
             if kind == type(family).__name__:
                 family.restore(saved, ratio)
-                sigma = ratio * memory.sigma
+                sigmas[n] = ratio * earlier[n]
     domain, factor = program.domain.with_slack(), program.first_factor(start, rng)
     rounds = FreeRounds(
-        program.cost, program.offset, program.order, domain, families, factor, sigma, rng
+        program.cost, program.offset, program.order, domain, families, factor, sigmas, rng
     )
     monitor = _Monitor(program, bounds, rounds, polish, rng.spawn(1)[0])
 
     def remembered(steps: int) -> RoundsMemory:
         saved = [(type(family).__name__, family.saved()) for family in families]
-        return RoundsMemory(rounds.sigma, program.norm, saved)
+        return RoundsMemory(rounds.sigma, program.norm, saved, tuple(rounds.sigmas))
 
     return Solver("auto", monitor.steps(), monitor, remembered)
 
@@ -103,16 +106,15 @@ class _Monitor:
         while not self._stalled():
             state = rounds.step()
             violations = [family.violation(state.factor) for family in program.families]
-            price = max(state.lagrangian - state.objective, 0.0)
-            price += rounds.sigma * sum(violation.squares for violation in violations)
+            price = rounds.price(violations)
             factor, direction = state.factor[: program.order], state.directions[0, : program.order]
             norm = float(np.linalg.norm(factor.T @ factor))
             point = FactoredPoint(factor)
             iterate = Iterate(point, norm, state.objective, slope, violations, price)
             epochs = state.work.evaluations / bounds.model.count if violations else 1.0
             yield _Round(epochs, iterate, state.estimate, direction, state.factor[:, : state.rank])
-            infeasibility = max(bounds.infeasibility(iterate), self._doubt)
-            rounds.balance(3 * price, infeasibility, self._stuck(_PATIENCE // 10))
+            shares = [max(share, self._doubt) for share in bounds.infeasibilities(iterate)]
+            rounds.balance(violations, shares, self._stuck(_PATIENCE // 10))
 
     def observe(self, step: _Round) -> bool:
         bounds, rounds = self._bounds, len(self._errors) + 1
