@@ -35,6 +35,25 @@ def lowest_eigenvalue(matrix: Floats, norm: float) -> Lowest:
     return Lowest(proven, estimate + distance)
 
 
+def lowest_across(matrix: Floats, axis: Floats) -> float:
+    """A lower bound on u^T A u for unit vectors u orthogonal to the axis. A is overwritten.
+
+    Adding a c^T + c a^T changes no such value, whatever c is. A good c sets the axis apart, with
+    an eigenvalue above the lowest.
+    """
+    unit_axis, norm = axis / math.sqrt(axis @ axis), float(np.linalg.norm(matrix))
+    image = matrix @ unit_axis
+    lift = 2 * abs(float(matrix.trace() - unit_axis @ image)) / (len(axis) - 1)
+    correction = (unit_axis @ image + lift) / 2 * unit_axis - image
+    outer = np.outer(unit_axis, correction)
+    matrix += outer
+    matrix += outer.T
+    del outer
+    # Each entry of the axis was rounded once, and each of the matrix four times.
+    size = norm + 2 * float(np.linalg.norm(correction))
+    return lowest_eigenvalue(matrix, size).proven - 6 * ROUNDOFF * size - UNDERFLOW
+
+
 def _proven_by(matrix: Floats, shift: float) -> float:
     d, shifted = len(matrix), matrix.copy()
     shifted[np.diag_indices(d)] -= shift

@@ -43,7 +43,7 @@ class _Attempt(NamedTuple):
 
 def triangle_bound(adjacency: Any, mass: Floats, certificate: Triangles, wanted: float) -> float:
     """What the rows prove of the SDP's optimum. It tries harder while that is below `wanted`."""
-    triples, multipliers = _checked_rows(certificate, len(mass))
+    triples, multipliers = checked_rows(certificate, len(mass))
     check_fits(len(mass))
     mass = mass / power_of_two(float(mass.mean()))
     rows, edges = _row_weights(triples, multipliers, len(mass)), adjacency.tocoo()
@@ -62,7 +62,7 @@ def triangle_bound(adjacency: Any, mass: Floats, certificate: Triangles, wanted:
     return bound
 
 
-def _checked_rows(certificate: Triangles, d: int) -> tuple[NDArray[Any], Floats]:
+def checked_rows(certificate: Triangles, d: int) -> tuple[NDArray[Any], Floats]:
     """Any multipliers of at least 0 prove something, so rounding them to doubles does no harm."""
     triples, given = np.asarray(certificate.triples), np.asarray(certificate.multipliers)
     if given.ndim != 1 or triples.shape != (len(given), 3):
@@ -79,6 +79,25 @@ def _checked_rows(certificate: Triangles, d: int) -> tuple[NDArray[Any], Floats]
         if not multipliers.sum() <= _LARGEST_SUM:
             raise VerificationError("the multipliers are too large to add up")
     return triples, multipliers
+
+
+def row_matrix(
+    order: int, nodes: NDArray[Any], scales: Floats, multipliers: Floats
+) -> tuple[Floats, Floats]:
+    """Sum y A, where each of a row's three points is a multiple of a node's.
+
+    Also, for each node, a bound on the sum of its row's errors. A scale may be a rounding off.
+    """
+    half, terms, sizes = np.zeros(order * order), np.full(order, 8.0), np.zeros(order)
+    nodes = nodes.astype(np.int64)
+    for a, b, sign in (0, 1, 1), (1, 2, 1), (0, 2, -1), (1, 1, -1):
+        values = sign * multipliers / 2 * scales[:, a] * scales[:, b]
+        np.add.at(half, nodes[:, a] * order + nodes[:, b], values)
+        for end in nodes[:, a], nodes[:, b]:
+            sizes += np.bincount(end, np.abs(values), order)
+    terms += 3 * np.bincount(nodes.ravel(), minlength=order)
+    square = half.reshape(order, order)
+    return square + square.T, ROUNDOFF * terms * sizes
 
 
 def _row_weights(triples: NDArray[Any], multipliers: Floats, d: int) -> _Weights:
