@@ -9,6 +9,8 @@
 
 namespace fastfw::rounding {
 
+constexpr std::uint8_t kOpen = 2;  // stands for the side of a node that has none yet
+
 struct Balance {
   double least;
 
@@ -53,10 +55,9 @@ bool improve_by_flows(Partition& partition, std::array<double, 2> room, Context&
 
 // parametric.cpp
 
-// Gives the open nodes, which are on side 0, the sides that are best if mass on side 1 has a
-// reward. Returns the cuts whose side 1 is the nearest below the least mass, and the nearest above.
-std::array<Side, 2> parametric_cuts(const WeightedGraph& graph, Side side, std::vector<Node> open,
-                                    Context& context);
+// Gives the open nodes the sides that are best if mass on side 1 has a reward. Returns the cut
+// whose side 1 is the nearest below the least mass, and the one with the nearest above.
+std::array<Side, 2> parametric_cuts(const WeightedGraph& graph, const Side& pins, Context& context);
 
 // overlay.cpp
 

@@ -12,20 +12,11 @@ namespace fastfw::rounding {
 
 namespace {
 
-constexpr std::size_t kPoolSize = 12;
-constexpr Index kKinship = 50;   // cuts that differ in less than one node in so many are kin
 constexpr Index kMoved = 4;      // cuts of a sweep that are refined, at least
 constexpr double kNearMiss = 1.5;  // times the best weight
-constexpr Index kTriesAtOnce = 4;
+constexpr Index kLargeGraph = 100'000;  // nodes and arcs
+constexpr Index kEraPatience = 500;  // passes over the graph
 constexpr double kLeastPromise = 0.1;
-
-bool are_kin(const Side& a, const Side& b) {
-  const Index apart = std::transform_reduce(a.begin(), a.end(), b.begin(), Index{0}, std::plus(),
-                                            std::bit_xor());
-  const Index smaller = std::reduce(a.begin(), a.end(), Index{0});
-  return kKinship * std::min(apart, std::ssize(a) - apart) <=
-         std::min(smaller, std::ssize(a) - smaller);
-}
 
 // Leaves at most so many cuts of distinct weights, the lightest first.
 void keep_lightest(std::vector<Bisection>& cuts, Index count) {
@@ -60,19 +51,6 @@ BalancedSearch::BalancedSearch(const SparseMatrix& adjacency, Vector mass, doubl
   connected_ = number_pieces(graph(), Side(nodes()), pieces, pulse) == 1;
 }
 
-// A cut takes the place of its kin, unless one of those is lighter.
-void BalancedSearch::keep(const Bisection& cut) {
-  const bool full = pool_.size() == kPoolSize;
-  if (!(cut.weight < kInfinity) || (full && cut.weight > pool_.back().weight)) return;
-  const auto kin = [&](const Bisection& other) { return are_kin(cut.side, other.side); };
-  const auto place = std::ranges::lower_bound(pool_, cut.weight, {}, &Bisection::weight);
-  if (std::any_of(pool_.begin(), place, kin)) return;
-  const auto rank = place - pool_.begin();
-  pool_.erase(std::remove_if(place, pool_.end(), kin), pool_.end());
-  pool_.insert(pool_.begin() + rank, cut);
-  if (pool_.size() > kPoolSize) pool_.pop_back();
-}
-
 // Has task(n, context) find cuts[n], and keeps those, also if it is cancelled. Returns the steps
 // that each took.
 template <class Task>
@@ -80,7 +58,7 @@ std::vector<Index> BalancedSearch::find_each(std::vector<Bisection>& cuts, Task 
   Watch watch;
   std::vector<Index> steps(cuts.size());
   const auto keep_all = [&] {
-    for (const Bisection& cut : cuts) keep(cut);
+    for (const Bisection& cut : cuts) pool_.offer(cut);
     steps_ += std::reduce(steps.begin(), steps.end());
   };
   ++seed_;
@@ -100,7 +78,7 @@ std::vector<Index> BalancedSearch::find_each(std::vector<Bisection>& cuts, Task 
 
 void BalancedSearch::offer(std::vector<Side> sides) {
   const WeightedGraph weighted = graph();
-  for (Side& side : sides) keep(checked(Partition(weighted, std::move(side)), {least_}));
+  for (Side& side : sides) pool_.offer(checked(Partition(weighted, std::move(side)), {least_}));
 }
 
 void BalancedSearch::refine(std::vector<Side> sides) {
@@ -117,7 +95,7 @@ void BalancedSearch::refine_best(std::vector<Bisection> cuts, Index flowed) {
     refine_with(improve_by_moves, weighted, cuts[n], context);
   });
   std::erase_if(cuts, [&](const Bisection& cut) {
-    return pool_.empty() || cut.weight > kNearMiss * pool_[0].weight;
+    return !(cut.weight < kInfinity) || cut.weight > kNearMiss * pool_.best();
   });
   keep_lightest(cuts, flowed);
   find_each(cuts, [&](Index n, Context& context) { refine_with(polish, weighted, cuts[n], context); });
@@ -146,36 +124,49 @@ void BalancedSearch::sweep(ConstMatrix scores) {
   refine_best(std::move(cuts), 2);
 }
 
-// The kinds of try share the steps by their promise, which a new best cut restores.
 void BalancedSearch::explore(Index steps, std::uint64_t seed) {
-  const WeightedGraph weighted = graph();
   seed_ = seed;
-  std::vector<Bisection> cuts;
-  for (const Index end = steps_ + steps; steps_ < end && !pool_.empty() && pool_[0].weight > 0;) {
-    std::array<int, kKindsOfTry> kinds{};
-    std::iota(kinds.begin(), kinds.end(), 0);
-    std::ranges::stable_sort(kinds, {}, [&](int kind) { return records_[kind].steps; });
-    const auto kind_of = [&](Index n) { return kinds[n % 2]; };
-    const double best = pool_[0].weight;
-    cuts.assign(kTriesAtOnce, {});
-    const auto taken = find_each(cuts, [&](Index n, Context& context) {
-      cuts[n] = make_try(kind_of(n), weighted, pool_, context);
-      context.pulse.count(2 * weighted.size());
-    });
-    for (Index n = 0; n < kTriesAtOnce; ++n) {
-      Record& record = records_[kind_of(n)];
-      if (std::getenv("DBG")) std::printf("K %d %g %g %ld\n", kind_of(n), cuts[n].weight, best, taken[n]);
-      record.promise = cuts[n].weight < best ? 1 : std::max(0.9 * record.promise, kLeastPromise);
-      record.steps += static_cast<double>(taken[n]) / record.promise;
+  for (const Index end = steps_ + steps; steps_ < end && pool_.best() > 0;) {
+    make_tries();
+    const Index patience = std::max(kEraPatience * graph().size(), era_.improved_at / 2);
+    if (era_.steps - era_.improved_at > patience) {
+      era_ = era_.own ? Era() : Era{.own = Pool()};
     }
   }
+}
+
+// The kinds of try share the steps by their promise, which a new best cut restores.
+void BalancedSearch::make_tries() {
+  const WeightedGraph weighted = graph();
+  const Pool& parents = era_.own ? *era_.own : pool_;
+  const double best = parents.best();
+  std::array<int, kKindsOfTry> kinds{};  // the first kind needs no parent
+  if (!parents.cuts().empty()) {
+    std::iota(kinds.begin(), kinds.end(), 0);
+    std::ranges::stable_sort(kinds, {}, [&](int kind) { return records_[kind].steps; });
+  }
+  std::vector<Bisection> cuts(weighted.size() > kLargeGraph ? 2 : 4);
+  const auto taken = find_each(cuts, [&](Index n, Context& context) {
+    cuts[n] = make_try(kinds[n / 2], weighted, parents, context);  // two of a kind end together
+    context.pulse.count(2 * weighted.size());
+  });
+  for (Index n = 0; n < std::ssize(cuts); ++n) {
+    Record& record = records_[kinds[n / 2]];
+    if (std::getenv("DBG")) std::printf("K %d %g %g %ld\n", kinds[n / 2], cuts[n].weight, best, taken[n]);
+    const bool won = cuts[n].weight < best && best < kInfinity;
+    record.promise = won ? 1 : std::max(0.9 * record.promise, kLeastPromise);
+    record.steps += static_cast<double>(taken[n]) / record.promise;
+    era_.steps += taken[n];
+    if (era_.own) era_.own->offer(cuts[n]);
+  }
+  if (parents.best() < best) era_.improved_at = era_.steps;
 }
 
 void BalancedSearch::enumerate() {
   const WeightedGraph weighted = graph();
   std::vector<Bisection> cuts(1);
   find_each(cuts, [&](Index n, Context& context) {
-    Side side = lightest_by_enumeration(weighted, pool_.empty() ? kInfinity : pool_[0].weight, context);
+    Side side = lightest_by_enumeration(weighted, pool_.best(), context);
     if (!side.empty()) cuts[n] = checked(Partition(weighted, std::move(side)), context.balance);
   });
 }

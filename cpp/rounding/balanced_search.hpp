@@ -1,20 +1,11 @@
 // The search for a light cut whose sides each have some least mass.
 #pragma once
 
-#include "rounding/cut.hpp"
+#include <optional>
+
+#include "rounding/pool.hpp"
 
 namespace fastfw::rounding {
-
-struct Bisection {
-  Side side;
-  double weight = kInfinity;  // as it stays if the balance is not kept
-};
-
-// What one kind of try has cost, and how well it has done of late.
-struct Record {
-  double steps = 0;  // each divided by the promise that the kind then had
-  double promise = 1;
-};
 
 // Keeps the best cuts that it has met, also when a call is cancelled. What it finds does not depend
 // on the number of threads.
@@ -24,7 +15,7 @@ class BalancedSearch {
   BalancedSearch(const SparseMatrix& adjacency, Vector mass, double least);
 
   // Cuts that keep the balance and differ from each other, the lightest first.
-  [[nodiscard]] const std::vector<Bisection>& pool() const { return pool_; }
+  [[nodiscard]] const std::vector<Bisection>& pool() const { return pool_.cuts(); }
   [[nodiscard]] Node nodes() const { return graph().nodes(); }
   // The work so far, in visits to arcs.
   [[nodiscard]] Index steps() const { return steps_; }
@@ -45,18 +36,32 @@ class BalancedSearch {
   void enumerate();
 
  private:
+  // What one kind of try has cost, and how well it has done of late.
+  struct Record {
+    double steps = 0;  // each divided by the promise that the kind then had
+    double promise = 1;
+  };
+  // A stretch of exploring, which ends when its best cut has stopped improving. Every other one
+  // starts afresh with a pool of its own, since a pool soon holds nothing but variants of one cut.
+  struct Era {
+    std::optional<Pool> own;
+    Index steps = 0;
+    Index improved_at = 0;
+  };
+
   [[nodiscard]] WeightedGraph graph() const { return {adjacency_, mass_.data()}; }
 
   template <class Task>
   std::vector<Index> find_each(std::vector<Bisection>& cuts, Task task);
   void refine_best(std::vector<Bisection> cuts, Index flowed);
-  void keep(const Bisection& cut);
+  void make_tries();
 
   const SparseMatrix& adjacency_;
   Vector mass_;
   double least_;
   bool connected_ = true;
-  std::vector<Bisection> pool_;
+  Pool pool_;
+  Era era_;
   std::vector<Record> records_;
   std::uint64_t seed_ = 0;
   Index steps_ = 0;

@@ -11,7 +11,7 @@ class Enumeration {
       : graph_(graph),
         context_(context),
         after_(sums_after({graph.mass, graph.mass + graph.nodes()})),
-        side_(graph.nodes()),
+        side_(graph.nodes(), kOpen),
         bound_(bound) {}
 
   Side lightest() {
@@ -22,19 +22,20 @@ class Enumeration {
  private:
   // The nodes before v have their sides, which give this weight and these masses.
   void place(Node v, int side, double weight, std::array<double, 2> mass) {
-    side_[v] = side;
     mass[side] += graph_.mass[v];
     graph_.for_edges(v, [&](Node u, double edge) {
-      if (u < v && side_[u] != side) weight += edge;
+      if (side_[u] == 1 - side) weight += edge;
     });
     context_.pulse.count(1 + graph_.degree(v));
     if (weight >= bound_ || std::ranges::min(mass) + after_[v] < context_.balance.least) return;
+    side_[v] = side;
     if (v + 1 == graph_.nodes()) {
       bound_ = weight;
       best_ = side_;
-      return;
+    } else {
+      for (const int next : {0, 1}) place(v + 1, next, weight, mass);
     }
-    for (const int next : {0, 1}) place(v + 1, next, weight, mass);
+    side_[v] = kOpen;
   }
 
   const WeightedGraph& graph_;

@@ -8,7 +8,6 @@ namespace fastfw::rounding {
 namespace {
 
 constexpr int kMaxFlows = 40;
-constexpr std::uint8_t kFree = 2;
 // A flow is to use up about this share of what the cut could still gain.
 constexpr double kStride = 0.25;
 
@@ -28,7 +27,7 @@ class FlowCutter {
     const auto held = corridor_.grow(partition.side(), seeds, room);
     for (const int s : {0, 1}) outside_[s] = partition.mass()[s] - held[s];
     corridor_.build(partition.side(), 1, 2 * partition.weight());
-    fixed_.assign(nodes_.size(), kFree);
+    fixed_.assign(nodes_.size(), kOpen);
     // From the far end of side 0, over the present cut, to the far end of side 1.
     for (Node n = size() - 1; n >= 0; --n) {
       if (partition.side()[nodes_[n]] == 0) line_.push_back(n);
@@ -65,17 +64,17 @@ class FlowCutter {
   // The nodes that no minimum cut decides go to whichever side is the lighter by then.
   void choose_evenest_cut() {
     MinimumCut& network = corridor_.network();
-    sides_.assign(size(), kFree);
+    sides_.assign(size(), kOpen);
     mass_ = outside_;
     for (Node n = 0; n < size(); ++n) {
       if (network.on_demand_side(n)) give(n, 1);
     }
     for (Node n = 0; n < size(); ++n) {
-      if (sides_[n] == kFree && network.has_surplus(n)) give_with_closure(n, 0);
+      if (sides_[n] == kOpen && network.has_surplus(n)) give_with_closure(n, 0);
     }
     for (std::array<Node, 2> next{}; next[0] < size() && next[1] < size();) {
       const int s = lighter();
-      if (const Node n = along(s, next[s]++); sides_[n] == kFree) give_with_closure(n, s);
+      if (const Node n = along(s, next[s]++); sides_[n] == kOpen) give_with_closure(n, s);
     }
     context_.pulse.count(size());
   }
@@ -92,7 +91,7 @@ class FlowCutter {
       const Node n = stack_.back();
       stack_.pop_back();
       corridor_.network().for_open_arcs(n, side == 0, [&](Node next) {
-        if (sides_[next] != kFree) return;
+        if (sides_[next] != kOpen) return;
         give(next, side);
         stack_.push_back(next);
       });
@@ -133,7 +132,7 @@ class FlowCutter {
     double wanted = context_.balance.shortfall(mass_) / 2;
     for (Node step = 0; step < size(); ++step) {
       const Node n = along(s, step);
-      if (fixed_[n] != kFree) continue;
+      if (fixed_[n] != kOpen) continue;
       if (sides_[n] == s) {
         fix(n);
       } else if (count + 1 <= most && wanted > 0 && borders(nodes_[n], s)) {

@@ -12,11 +12,16 @@ constexpr int kMaxFlows = 24;
 
 }  // namespace
 
-std::array<Side, 2> parametric_cuts(const WeightedGraph& graph, Side side, std::vector<Node> open,
-                                    Context& context) {
-  Corridor corridor(graph, context.pulse);
+std::array<Side, 2> parametric_cuts(const WeightedGraph& graph, const Side& pins, Context& context) {
+  Side side(graph.nodes());
+  std::vector<Node> open;
   double below = 0;  // the mass of side 1
-  for (Node v = 0; v < graph.nodes(); ++v) below += graph.mass[v] * side[v];
+  for (Node v = 0; v < graph.nodes(); ++v) {
+    if (pins[v] == kOpen) open.push_back(v);
+    side[v] = pins[v] == 1;
+    below += graph.mass[v] * side[v];
+  }
+  Corridor corridor(graph, context.pulse);
   for (int flows = 0; flows < kMaxFlows && open.size() > 1; ++flows) {
     corridor.assign(open);
     double rise = 0;  // of the weight, if all open nodes join

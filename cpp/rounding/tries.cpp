@@ -1,9 +1,5 @@
 #include "rounding/tries.hpp"
 
-#include <numeric>
-
-#include "rounding/corridor.hpp"
-#include "rounding/sweep.hpp"
 
 namespace fastfw::rounding {
 
@@ -15,56 +11,55 @@ constexpr double kWidest = 0.9;
 constexpr int kMaxCorridors = 12;
 constexpr double kNearMiss = 1.25;  // times the best weight
 constexpr Index kKickPasses = 64;   // over the graph
+constexpr Index kMostKickSteps = 20'000'000;
 constexpr Index kMostParents = 6;
+constexpr Index kSortSteps = 8;  // for each node
+constexpr int kDeepestDive = 3;
+constexpr Index kSmallLump = 200;  // has one node in so many, and moves can split it
 
 class Try {
  public:
-  Try(const WeightedGraph& graph, std::span<const Bisection> pool, Context& context)
+  Try(const WeightedGraph& graph, const Pool& pool, Context& context)
       : graph_(graph), pool_(pool), context_(context), random_(context.random) {}
 
-  // The least cut between the two ends of the graph, along the line through two random nodes.
+  // A cut between the two ends of the graph, along the line through two random nodes.
   Bisection across() {
-    Vector score(graph_.nodes());
-    for (const double sign : {1.0, -1.0}) {
-      const std::vector<Node> hops = hops_from(static_cast<Node>(random_.below(graph_.nodes())));
-      for (Node v = 0; v < graph_.nodes(); ++v) score[v] += sign * hops[v];
+    std::vector<std::pair<double, Node>> line(graph_.nodes());
+    const std::vector<Node> from = hops_from(static_cast<Node>(random_.below(graph_.nodes())));
+    const std::vector<Node> to = hops_from(static_cast<Node>(random_.below(graph_.nodes())));
+    for (Node v = 0; v < graph_.nodes(); ++v) {
+      // Beyond either node the difference levels off, and the ratio singles out its surroundings.
+      line[v] = {(from[v] + random_.uniform()) / (from[v] + to[v] + 1), v};
     }
-    auto sides = Sweeper(graph_).sweep_within(score.data(), context_.balance.least, context_.pulse);
-    Partition partition(graph_, std::move(sides[random_.below(std::ssize(sides))]));
-    improve_by_moves(partition, context_);
-    redraw(partition, 0.3);
-    return finished(partition);
+    std::ranges::sort(line);
+    context_.pulse.count(kSortSteps * graph_.nodes());
+    Side pins(graph_.nodes(), kOpen);
+    for (const int side : {0, 1}) {
+      double room = context_.draw(0.05, 0.7) * context_.balance.least;
+      for (Node n = 0; n < graph_.nodes() && room > 0; room -= graph_.mass[line[n++].second]) {
+        pins[line[n].second] = side;
+      }
+      std::ranges::reverse(line);
+    }
+    return dive(std::move(pins));
   }
 
   // A good cut, redrawn in a wide corridor.
   Bisection redrawn() {
     Partition partition(graph_, parent());
-    redraw(partition, kNarrowest);
+    redraw(partition);
     return finished(partition);
   }
 
-  // What is the easiest to tear from the nodes of the highest degrees on one side of a good cut.
+  // What is the easiest to tear from some well-connected nodes on one side of a good cut.
   Bisection torn() {
     const Side& side = parent();
     const int held = static_cast<int>(random_.below(2));
-    std::vector<std::pair<double, Node>> anchors;
-    for (Node v = 0; v < graph_.nodes(); ++v) {
-      if (side[v] != held) continue;
-      double degree = 0;
-      graph_.for_edges(v, [&](Node u, double weight) { degree += side[u] == held ? weight : 0; });
-      anchors.emplace_back(-degree * (1 + random_.uniform()), v);
-    }
-    context_.pulse.count(graph_.size());
-    const auto count = static_cast<Index>(
-        std::ceil(context_.draw(0.003, 0.3) * static_cast<double>(anchors.size())));
-    std::ranges::nth_element(anchors, anchors.begin() + count - 1);
-    Side anchored(graph_.nodes());
-    for (const auto& anchor : std::span(anchors).first(count)) anchored[anchor.second] = 1;
-    std::vector<Node> open;
-    for (Node v = 0; v < graph_.nodes(); ++v) {
-      if (anchored[v] == 0) open.push_back(v);
-    }
-    return better_of(parametric_cuts(graph_, Side(graph_.nodes()), std::move(open), context_));
+    Side pins(graph_.nodes(), kOpen);
+    const auto on = [&](int s) { return nodes_where([&](Node v) { return side[v] == s; }); };
+    pin(on(held), context_.draw(0.003, 0.3), 0, pins);
+    if (random_.below(3) == 0) pin(on(1 - held), context_.draw(0.001, 0.1), 1, pins);
+    return dive(std::move(pins));
   }
 
   // A good cut, refined under a looser or a tighter balance, and then under the right one.
@@ -75,29 +70,31 @@ class Try {
     const double change = context_.draw(0.005, 0.3) * (random_.below(3) == 0 ? 1 : -1);
     context_.balance.least = std::min(balance.least * (1 + change), half);
     improve_by_moves(partition, context_);
-    redraw(partition, kNarrowest);
+    redraw(partition);
     context_.balance = balance;
     return finished(partition);
   }
 
   Bisection kicked() {
     Partition partition(graph_, parent());
-    improve_by_kicks(partition, kKickPasses * graph_.size(), context_);
+    improve_by_kicks(partition, kick_steps(), context_);
     return finished(partition);
   }
 
   Bisection combined() {
     Partition partition(graph_, parent());
     std::vector<const Side*> others(1 + random_.below(kMostParents));
-    for (const Side*& other : others) other = &pool_[random_.below(std::ssize(pool_))].side;
-    improve_by_overlay(partition, others, kKickPasses * graph_.size(), context_);
+    for (const Side*& other : others) other = &pool_.cuts()[random_.below(std::ssize(pool_.cuts()))].side;
+    improve_by_overlay(partition, others, kick_steps(), context_);
     return finished(partition);
   }
 
  private:
+  [[nodiscard]] Index kick_steps() const { return std::min(kKickPasses * graph_.size(), kMostKickSteps); }
+
   // The better the likelier.
   const Side& parent() {
-    return pool_[random_.below(1 + random_.below(std::ssize(pool_)))].side;
+    return pool_.cuts()[random_.below(1 + random_.below(std::ssize(pool_.cuts())))].side;
   }
 
   // Each other component counts on from the last.
@@ -114,28 +111,69 @@ class Try {
     return hops;
   }
 
-  void redraw(Partition& partition, double narrowest) {
+  void redraw(Partition& partition) {
     std::array<double, 2> room = partition.mass();
-    for (double& mass : room) mass *= context_.draw(narrowest, kWidest);
+    for (double& mass : room) mass *= context_.draw(kNarrowest, kWidest);
     improve_by_flows(partition, room, context_);
   }
 
   Bisection finished(Partition& partition) {
     improve_by_moves(partition, context_);
-    if (partition.weight() <= kNearMiss * pool_[0].weight) polish(partition, context_);
+    if (partition.weight() <= kNearMiss * pool_.best()) polish(partition, context_);
     return checked(partition, context_.balance);
   }
 
-  Bisection better_of(std::array<Side, 2> sides) {
-    Partition first(graph_, std::move(sides[0]));
-    Partition second(graph_, std::move(sides[1]));
-    improve_by_moves(first, context_);
-    improve_by_moves(second, context_);
-    return finished(context_.balance(first.price(), second.price()) ? first : second);
+  // Where the parametric cuts jump across the balance, the lump between them is pinned to one side
+  // or the other, as in a dive of branch and bound.
+  Bisection dive(Side pins) {
+    Partition best(graph_, Side(graph_.nodes()));
+    for (int depth = 0; depth < kDeepestDive; ++depth) {
+      const auto cuts = parametric_cuts(graph_, pins, context_);
+      for (const Side& cut : cuts) {
+        Partition trial(graph_, cut);
+        improve_by_moves(trial, context_);
+        best.try_moving(nodes_where([&](Node v) { return trial.side()[v] != best.side()[v]; }),
+                        context_.balance);
+      }
+      const auto lump = nodes_where([&](Node v) { return cuts[0][v] != cuts[1][v]; });
+      if (std::ssize(lump) <= 1 + graph_.nodes() / kSmallLump) break;
+      const int to = static_cast<int>(random_.below(2));
+      for (Node v = 0; v < graph_.nodes(); ++v) {
+        if (cuts[to][v] != to) pins[v] = 1 - to;  // what lies beyond the lump stays there
+      }
+      pin(lump, context_.draw(0.02, 0.3), to, pins);
+    }
+    return finished(best);
+  }
+
+  template <class Test>
+  std::vector<Node> nodes_where(Test test) {
+    std::vector<Node> nodes;
+    for (Node v = 0; v < graph_.nodes(); ++v) {
+      if (test(v)) nodes.push_back(v);
+    }
+    context_.pulse.count(graph_.nodes());
+    return nodes;
+  }
+
+  // Pins this share of the nodes, which are not none: mostly those with the most edges among them.
+  void pin(const std::vector<Node>& nodes, double share, int side, Side& pins) {
+    Side among(graph_.nodes());
+    for (const Node v : nodes) among[v] = 1;
+    std::vector<std::pair<double, Node>> ranked;
+    for (const Node v : nodes) {
+      double degree = 0;
+      graph_.for_edges(v, [&](Node u, double weight) { degree += weight * among[u]; });
+      ranked.emplace_back(-degree * (1 + random_.uniform()), v);
+      context_.pulse.count(1 + graph_.degree(v));
+    }
+    const auto count = static_cast<Index>(std::ceil(share * static_cast<double>(nodes.size())));
+    std::ranges::nth_element(ranked, ranked.begin() + count - 1);
+    for (const auto& entry : std::span(ranked).first(count)) pins[entry.second] = side;
   }
 
   const WeightedGraph& graph_;
-  std::span<const Bisection> pool_;
+  const Pool& pool_;
   Context& context_;
   Random& random_;
 };
@@ -166,10 +204,10 @@ void polish(Partition& partition, Context& context) {
   }
 }
 
-Bisection make_try(int kind, const WeightedGraph& graph, std::span<const Bisection> pool,
+Bisection make_try(int kind, const WeightedGraph& graph, const Pool& pool,
                    Context& context) {
   static constexpr std::array<Bisection (Try::*)(), kKindsOfTry> kKinds{
-      &Try::torn, &Try::redrawn, &Try::across, &Try::combined, &Try::detoured, &Try::kicked};
+      &Try::across, &Try::torn, &Try::redrawn, &Try::combined, &Try::detoured, &Try::kicked};
   return (Try(graph, pool, context).*kKinds[kind])();
 }
 

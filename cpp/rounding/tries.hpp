@@ -2,7 +2,7 @@
 #pragma once
 
 #include "rounding/balanced.hpp"
-#include "rounding/balanced_search.hpp"
+#include "rounding/pool.hpp"
 
 namespace fastfw::rounding {
 
@@ -14,8 +14,8 @@ Bisection checked(const Partition& partition, Balance balance);
 // Refines by flows in narrow corridors, and by moves.
 void polish(Partition& partition, Context& context);
 
-// A new cut, which may be made from those of the pool. That must not be empty.
-Bisection make_try(int kind, const WeightedGraph& graph, std::span<const Bisection> pool,
+// A new cut. Every kind but the first makes it from those of the pool, which must have some.
+Bisection make_try(int kind, const WeightedGraph& graph, const Pool& pool,
                    Context& context);
 
 }  // namespace fastfw::rounding
