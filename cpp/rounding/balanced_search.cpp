@@ -1,7 +1,5 @@
 #include "rounding/balanced_search.hpp"
 
-#include <cstdio>
-#include <cstdlib>
 #include <numeric>
 
 #include "rounding/sweep.hpp"
@@ -140,11 +138,9 @@ void BalancedSearch::make_tries() {
   const WeightedGraph weighted = graph();
   const Pool& parents = era_.own ? *era_.own : pool_;
   const double best = parents.best();
-  std::array<int, kKindsOfTry> kinds{};  // the first kind needs no parent
-  if (!parents.cuts().empty()) {
-    std::iota(kinds.begin(), kinds.end(), 0);
-    std::ranges::stable_sort(kinds, {}, [&](int kind) { return records_[kind].steps; });
-  }
+  std::vector<int> kinds(parents.cuts().empty() ? kFreshKinds : kKindsOfTry);
+  std::iota(kinds.begin(), kinds.end(), 0);
+  std::ranges::stable_sort(kinds, {}, [&](int kind) { return records_[kind].steps; });
   std::vector<Bisection> cuts(weighted.size() > kLargeGraph ? 2 : 4);
   const auto taken = find_each(cuts, [&](Index n, Context& context) {
     cuts[n] = make_try(kinds[n / 2], weighted, parents, context);  // two of a kind end together
@@ -152,7 +148,6 @@ void BalancedSearch::make_tries() {
   });
   for (Index n = 0; n < std::ssize(cuts); ++n) {
     Record& record = records_[kinds[n / 2]];
-    if (std::getenv("DBG")) std::printf("K %d %g %g %ld\n", kinds[n / 2], cuts[n].weight, best, taken[n]);
     const bool won = cuts[n].weight < best && best < kInfinity;
     record.promise = won ? 1 : std::max(0.9 * record.promise, kLeastPromise);
     record.steps += static_cast<double>(taken[n]) / record.promise;

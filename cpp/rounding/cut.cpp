@@ -40,14 +40,19 @@ Price Partition::flip(std::span<const Node> nodes) {
   return next;
 }
 
+// By Kahan's summation: a million tenths must add up to within a balance's tolerance.
 void Partition::sum_masses(Price& price) const {
-  double outside = 0;
-  double inside = 0;
+  std::array<double, 2> sums{};
+  std::array<double, 2> excess{};
   for (Node v = 0; v < graph_.nodes(); ++v) {
-    outside += graph_.mass[v] * (1 - side_[v]);
-    inside += graph_.mass[v] * side_[v];
+    for (const int s : {0, 1}) {
+      const double term = (side_[v] == s ? graph_.mass[v] : 0) - excess[s];
+      const double sum = sums[s] + term;
+      excess[s] = (sum - sums[s]) - term;
+      sums[s] = sum;
+    }
   }
-  price.mass = price.peak = {outside, inside};
+  price.mass = price.peak = sums;
 }
 
 void Partition::add_crossing_edges(Node v, Price& price) const {

@@ -44,6 +44,17 @@ class Try {
     return dive(std::move(pins));
   }
 
+  // What is the easiest to tear from the well-connected nodes that lie the nearest to a random one.
+  Bisection peeled() {
+    std::vector<Node> near =
+        breadth_first(graph_, static_cast<Node>(random_.below(graph_.nodes())), context_.pulse);
+    const double reach = random_.below(2) == 0 ? 1 : context_.draw(0.2, 1);
+    near.resize(static_cast<std::size_t>(std::ceil(reach * graph_.nodes())));
+    Side pins(graph_.nodes(), kOpen);
+    pin(near, context_.draw(0.002, 0.06) / reach, 0, pins);
+    return dive(std::move(pins));
+  }
+
   // A good cut, redrawn in a wide corridor.
   Bisection redrawn() {
     Partition partition(graph_, parent());
@@ -181,17 +192,8 @@ class Try {
 }  // namespace
 
 Bisection checked(const Partition& partition, Balance balance) {
-  const WeightedGraph& graph = partition.graph();
-  std::array<double, 2> mass{};
-  std::array<double, 2> excess{};  // Kahan's: what rounding has added to the sums
-  for (Node v = 0; v < graph.nodes(); ++v) {
-    const int s = partition.side()[v];
-    const double term = graph.mass[v] - excess[s];
-    const double sum = mass[s] + term;
-    excess[s] = (sum - mass[s]) - term;
-    mass[s] = sum;
-  }
-  return {partition.side(), balance.shortfall(mass) == 0 ? partition.weight() : kInfinity};
+  const Partition fresh(partition.graph(), partition.side());
+  return {fresh.side(), balance.shortfall(fresh.mass()) == 0 ? fresh.weight() : kInfinity};
 }
 
 void polish(Partition& partition, Context& context) {
@@ -207,7 +209,7 @@ void polish(Partition& partition, Context& context) {
 Bisection make_try(int kind, const WeightedGraph& graph, const Pool& pool,
                    Context& context) {
   static constexpr std::array<Bisection (Try::*)(), kKindsOfTry> kKinds{
-      &Try::across, &Try::torn, &Try::redrawn, &Try::combined, &Try::detoured, &Try::kicked};
+      &Try::across, &Try::peeled, &Try::torn, &Try::redrawn, &Try::combined, &Try::detoured, &Try::kicked};
   return (Try(graph, pool, context).*kKinds[kind])();
 }
 

@@ -6,15 +6,16 @@
 
 namespace fastfw::rounding {
 
-constexpr int kKindsOfTry = 6;
+constexpr int kKindsOfTry = 7;
+constexpr int kFreshKinds = 2;  // the first ones, which need no cut to begin with
 
-// It is priced only if it keeps the balance, with masses that are summed afresh.
+// Priced afresh, without the drift of its running masses, if it keeps the balance.
 Bisection checked(const Partition& partition, Balance balance);
 
 // Refines by flows in narrow corridors, and by moves.
 void polish(Partition& partition, Context& context);
 
-// A new cut. Every kind but the first makes it from those of the pool, which must have some.
+// A new cut. The kinds that are not fresh make it from those of the pool, which must have some.
 Bisection make_try(int kind, const WeightedGraph& graph, const Pool& pool,
                    Context& context);
 
