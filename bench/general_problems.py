@@ -22,7 +22,8 @@ from fastfw.objectives import FiniteSum, LeastSquares, Linear
 from fastfw.sets import AtMost, Point
 from harness import header, row, verdict
 
-SECONDS = 5
+SECONDS = 60
+RIVAL_SECONDS = 5  # or as long as the default method took
 
 Case = tuple[Problem, float]  # with the size of its rows
 
@@ -86,6 +87,19 @@ def many_rows(rng: Generator) -> Case:
     return Problem(Linear(rng.standard_normal(50)), L2Ball(50), rows), 1
 
 
+def wide_lasso(rng: Generator) -> Case:
+    size = 1_000_000
+    places = rng.integers(50_000, size=4 * size), np.repeat(np.arange(size), 4)
+    matrix = sparse.csr_array((rng.standard_normal(4 * size), places), (50_000, size))
+    target = matrix[:, :20].sum(axis=1) + rng.normal(0, 0.01, 50_000)
+    return Problem(LeastSquares(matrix, target), L1Ball(size, 15)), 1
+
+
+def wide_mixture(rng: Generator) -> Case:
+    rows = Rows(rng.standard_normal((3, 1_000_000)), Point(0.5))
+    return Problem(Linear(rng.standard_normal(1_000_000)), Simplex(1_000_000), rows), 1
+
+
 def own_set(rng: Generator) -> Case:
     cube = Oracle(1000, lambda gradient: -np.sign(gradient))
     matrix = rng.standard_normal((1000, 1000))
@@ -94,39 +108,46 @@ def own_set(rng: Generator) -> Case:
 
 CASES = (
     *(lasso, tall_mixture, logistic, completion, correlation),
-    *(transport, deblurring, many_rows, own_set),
+    *(transport, deblurring, many_rows, wide_lasso, wide_mixture, own_set),
 )
 
 
-def run(problem: Problem, method: str) -> tuple[fastfw.Result, list[tuple[float, fastfw.Progress]]]:
+def run(
+    problem: Problem, method: str, seconds: float
+) -> tuple[fastfw.Result, list[tuple[float, fastfw.Progress]]]:
     """The result, and the processor time at each step."""
     steps, start = [], time.process_time()
 
     def note(now: fastfw.Progress) -> bool:
         steps.append((time.process_time() - start, now))
-        return steps[-1][0] > SECONDS
+        return steps[-1][0] > seconds
 
     return fastfw.solve(problem, method=method, callback=note, threads=1), steps
 
 
+def useful_after(steps: list[tuple[float, fastfw.Progress]], optimum: float, size: float) -> float:
+    good = (
+        seconds
+        for seconds, now in steps
+        if abs(now.objective / optimum - 1) <= 0.01 and now.infeasibility <= 0.01 * size
+    )
+    return next(good, math.inf)
+
+
 def main() -> None:
-    header("problem", "status", "time", "useful after", "H-SPIDER-FW", "useful after", "target")
+    header("problem", "status", "time", "useful after", "H-SPIDER-FW useful after", "target")
     for case in CASES:
         if sys.argv[1:] and case.__name__ not in sys.argv:
             continue
         problem, size = case(np.random.default_rng(0))
-        runs = [run(problem, method) for method in ("auto", "h-spider-fw")]
-        optimum, cells, useful = runs[0][0].objective, [], []
-        for result, steps in runs:
-            good = (
-                seconds
-                for seconds, now in steps
-                if abs(now.objective / optimum - 1) <= 0.01 and now.infeasibility <= 0.01 * size
-            )
-            useful.append(next(good, math.inf))
-            off = f"{result.objective / optimum - 1:+.0e}" if cells else f"{steps[-1][0]:.2g} s"
-            cells += [result.status] * (not cells) + [off, f"{useful[-1]:.2g} s"]
-        row(case.__name__.replace("_", " "), *cells, verdict(useful[0] <= useful[1]))
+        result, steps = run(problem, "auto", SECONDS)
+        seconds = steps[-1][0]
+        rival = run(problem, "h-spider-fw", max(seconds, RIVAL_SECONDS))[1]
+        ours, theirs = (useful_after(each, result.objective, size) for each in (steps, rival))
+        met = result.status in ("optimal", "converged") and ours <= theirs
+        later = f"{theirs:.2g} s" if theirs < math.inf else f"over {rival[-1][0]:.2g} s"
+        times = f"{seconds:.2g} s", f"{ours:.2g} s", later
+        row(case.__name__.replace("_", " "), result.status, *times, verdict(met))
 
 
 if __name__ == "__main__":

@@ -77,7 +77,8 @@ def check_status(known, result, objective, options):
 def check_certificate(known, problem, result):
     """`verify` accepts what the default method proves, and what it finds is true too."""
     proven = -result.upper_bound if problem.maximize else result.lower_bound
-    assert (result.certificate is not None) == (result.method == "auto" and proven > -math.inf)
+    owed = result.method == "auto" and problem._provable and proven > -math.inf
+    assert (result.certificate is not None) == owed
     if result.certificate is None:
         return
     found = fastfw.verify(problem, result)

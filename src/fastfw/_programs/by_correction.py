@@ -8,17 +8,15 @@ from typing import Any, NamedTuple, cast
 import numpy as np
 from numpy.random import Generator
 
-from fastfw._base.arrays import EPSILON, Floats, norm
+from fastfw._base.arrays import Floats, norm
 from fastfw._base.storable import storable
 from fastfw._methods.corrective import CorrectiveRounds
 from fastfw._methods.step import Pause, Step
-from fastfw._model.gradient import Gradient
 from fastfw._model.lagrangian import Evaluation, Lagrangian, Smooth
-from fastfw._model.objectives import LeastSquares
-from fastfw._model.penalties import TrianglePenalty
+from fastfw._model.objectives import Linear
 from fastfw._model.points import DensePoint
 from fastfw._programs.bounds import ProgramBounds
-from fastfw._programs.certificate import Dual
+from fastfw._programs.dual_bounds import DualBounds
 from fastfw._programs.problem import Problem
 from fastfw._relaxation.bounds import Iterate
 from fastfw._run.application import Monitor, Solver, State
@@ -54,7 +52,7 @@ class _Monitor:
     ) -> None:
         model, space = bounds.model, problem._space._replace(length=bounds.length)
         self._problem, self._bounds, self._model, self._x = problem, bounds, model, x
-        self._rng, self._proof_rng = rng, rng.spawn(1)[0]
+        self._rng = rng
         binding = [family for family in problem.constraints if family._binds(space)]
         self._penalties = [
             family._penalty(space, built)
@@ -69,7 +67,7 @@ class _Monitor:
             self._restore(memory)
         self._lagrangian = Lagrangian(cast(Smooth, model.objective), self._penalties)
         self._rounds: CorrectiveRounds | None = None
-        self._reviewed: Evaluation | None = None
+        self._reviewed: Floats | None = None
         self._lows = np.full(3, math.inf)
         self._reviews = 0
         self._progress = 0, 0  # the reviews and the epochs at the latest new low
@@ -81,9 +79,7 @@ class _Monitor:
             bounds.review(bounds.measure(DensePoint(x)))
         else:  # the rounds' answer
             self._best = self._error(), bounds.iterate, bounds.upper
-        if isinstance(model.objective, LeastSquares):  # it is never negative
-            nothing = [np.zeros_like(penalty.y) for penalty in self._penalties]
-            self._raise(0.0, nothing, np.zeros(model.objective.count))
+        self._duals = DualBounds(problem, bounds, self._penalties, rng.spawn(1)[0])
 
     @property
     def state(self) -> State:
@@ -103,19 +99,29 @@ class _Monitor:
             yield step
 
     def observe(self, step: Step) -> bool:
-        self._review()
+        self._review(self._rounds.here if self._rounds else self._lagrangian.at(self._x))
         return True
 
     def conclude(self) -> None:
         """The answer is the latest x, unless an earlier one was clearly better."""
-        self._review()
+        if (x := self._rounds.here.x if self._rounds else self._x) is not self._reviewed:
+            with np.errstate(
+                all="ignore"
+            ):  # anew, since a round that was cut off may have new rows
+                self._review(self._lagrangian.at(x))
         bounds, (error, iterate, upper) = self._bounds, self._best or (math.inf, None, math.inf)
         if iterate and bounds.state.status is None and 2 * error < self._error():
             bounds.iterate, bounds.upper = iterate, upper
 
     def _steps(self) -> Iterator[Step]:
-        bounds, lagrangian, rounds = self._bounds, self._lagrangian, self._started()
-        counted = 0
+        bounds, lagrangian, domain = self._bounds, self._lagrangian, self._model.domain
+        if isinstance(objective := self._model.objective, Linear) and not self._penalties:
+            x = domain.start()  # the oracle's answer is the solution
+            domain.move(x, domain.lmo(objective.cost, self._rng, None), 1.0)
+            self._x = x
+            yield Step(1.0)
+        face, counted = self._problem.domain._face(domain, self._x, self._rng), 0
+        rounds = self._rounds = CorrectiveRounds(lagrangian, face, self._sigma, self._rng)
         while not self._stalled():
             assert bounds.iterate is not None
             enough = max(self._gap, bounds.tol * bounds.scale(bounds.iterate))
@@ -131,19 +137,10 @@ class _Monitor:
             unsolved = self._unsolved / scale
             rounds.step_multipliers(violated, unsolved if unsolved > bounds.tol / 2 else 0.0)
 
-    def _started(self) -> CorrectiveRounds:
-        if self._rounds is None:
-            face = self._problem.domain._face(self._model.domain, self._x, self._rng)
-            self._rounds = CorrectiveRounds(self._lagrangian, face, self._sigma, self._rng)
-        return self._rounds
-
     @np.errstate(all="ignore")
-    def _review(self) -> None:
+    def _review(self, here: Evaluation) -> None:
         bounds, start = self._bounds, time.perf_counter()
-        here = self._rounds.here if self._rounds else self._lagrangian.at(self._x)
-        if here is self._reviewed:
-            return
-        self._reviewed, self._reviews = here, self._reviews + 1
+        self._reviewed, self._reviews = here.x, self._reviews + 1
         iterate, paid, price = bounds.measure(DensePoint(here.x)), 0.0, 0.0
         for penalty, forces in zip(self._penalties, here.forces, strict=True):
             moves = (forces - penalty.y) / penalty.sigma
@@ -153,61 +150,14 @@ class _Monitor:
         iterate = iterate._replace(price=price, slope=iterate.slope or norm(here.own))
         bounds.review(iterate)
         value = paid + (0.0 if math.isnan(iterate.objective) else iterate.objective)
-        self._gap = max(value - self._bound(here, value), 0.0)
+        self._gap = max(value - self._duals.bound(here, value), 0.0)
         self._unsolved = value - bounds.believed
         violated = max(bounds.infeasibility(iterate), bounds.strict_infeasibility(iterate))
         if self._reviews > 1.3 * self._refuted_at and violated > bounds.tol:
             self._refuted_at = self._reviews
-            self._try_to_refute(here)
+            self._duals.try_to_refute(here)
         self._note_progress(iterate)
         self.closing_seconds = 2 * (time.perf_counter() - start)
-
-    def _bound(self, here: Evaluation, value: float) -> float:
-        """The least value of the Lagrangian's tangent, which has `value` at x."""
-        model, bounds, rng = self._model, self._bounds, self._proof_rng
-        if not np.isfinite(here.gradient).all():
-            return -math.inf
-        if self._problem._provable:
-            gradient, objective = self._multipliers(here.forces), model.objective
-            objective.add_gradient(gradient, 1.0, here.x, None)
-            bound = model.lower_bound(gradient, rng, None)
-            residuals = objective.residuals(here.x) if isinstance(objective, LeastSquares) else None
-            self._raise(bound, here.forces, residuals)
-            return bound
-        least = model.domain.proven_minimum(here.gradient, 0.0, rng, None)
-        if least == -math.inf:
-            least = float(np.vdot(here.gradient, model.domain.lmo(here.gradient, rng, None)[0]))
-        noise = 16 * EPSILON * (norm(here.own) + norm(here.gradient)) * model.domain.radius
-        bound = value + (least - float(np.vdot(here.gradient, here.x))) - noise
-        bounds.raise_estimate(bound)
-        return bound
-
-    def _try_to_refute(self, here: Evaluation) -> None:
-        """Multipliers that grow without end are the proof. If they overflow, the violations are."""
-        forces = here.forces
-        if not np.isfinite(here.gradient).all():
-            forces = [penalty.violations(here.x) for penalty in self._penalties]
-        if self._model.refutes(self._multipliers(forces), self._proof_rng):
-            self._bounds.raise_lower(math.inf, lambda: self._dual(forces, None))
-
-    def _raise(self, bound: float, forces: list[Floats], residuals: Floats | None) -> None:
-        if self._problem._provable:
-            self._bounds.raise_lower(bound, lambda: self._dual(forces, residuals))
-        else:
-            self._bounds.raise_estimate(bound)
-
-    def _multipliers(self, forces: list[Floats]) -> Gradient:
-        gradient = Gradient(np.zeros_like(self._x))
-        for penalty, y in zip(self._penalties, forces, strict=True):
-            penalty.add_to(gradient, y)
-        return gradient
-
-    def _dual(self, forces: list[Floats], residuals: Floats | None) -> Dual:
-        families = [
-            (penalty.given(y), penalty.triples if isinstance(penalty, TrianglePenalty) else None)
-            for penalty, y in zip(self._penalties, forces, strict=True)
-        ]
-        return Dual(families, residuals)
 
     def _error(self) -> float:
         bounds, iterate = self._bounds, self._bounds.iterate
@@ -232,8 +182,9 @@ class _Monitor:
         idle = max(rounds, (self._lagrangian.evaluations - self._progress[1]) / _PATIENT_EPOCHS)
         if self._best is None or idle < 1 / 6:
             return False
-        tol = max(self._bounds.tol, _HOPELESS)
-        return idle >= 1 or self._bounds.imprecision(self._best[1], tol) is not None
+        (error, iterate, _), tol = self._best, max(self._bounds.tol, _HOPELESS)
+        beyond_reach = self._bounds.tol < error < _HOPELESS
+        return idle >= 1 or beyond_reach or self._bounds.imprecision(iterate, tol) is not None
 
     @np.errstate(all="ignore")
     def _restore(self, memory: PenaltiesMemory) -> None:

@@ -33,7 +33,7 @@ def program_result(problem: Problem, bounds: ProgramBounds, run: Run) -> Result:
     fields, length, certificate = bounds.fields(run), bounds.length, None
     if run.status is Status.CONVERGED and not problem._provable:
         fields["notes"] = (_ON_TRUST,)
-    if bounds.dual is not None:
+    if bounds.dual is not None and problem._provable:
         least, point = bounds.incumbent
         other = _stretched(point, length).matrix() if point and least < bounds.upper else None
         certificate = certificate_of(problem, bounds.dual, bounds.model.unit / length, other)
