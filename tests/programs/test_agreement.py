@@ -12,8 +12,8 @@ import fastfw
 from exact_programs import DRAWS, each_draw
 
 
-def check_draw(seed):
-    if (drawn := draw(seed)) is None:
+def check_draw(seed, largest=10):
+    if (drawn := draw(seed, largest)) is None:
         return ()
     result = fastfw.solve(drawn.problem, threads=1)
     noise = 1e-7 * (drawn.unit + abs(drawn.optimum))  # Clarabel's
@@ -30,3 +30,7 @@ def check_draw(seed):
 def test_small_problems_of_every_kind_agree_with_clarabel():
     kinds = {kind for kinds in each_draw(check_draw, DRAWS // 2) for kind in kinds}
     assert DRAWS < 120 or kinds == {*DOMAINS, *OBJECTIVES, *FAMILIES}
+
+
+def test_an_oracle_whose_first_answers_are_far_from_feasible():
+    assert check_draw(1031, 36) == ("oracle", "logistic", "at least", "bounds", "interval")

@@ -7,7 +7,8 @@ import numpy as np
 from numpy.random import Generator
 
 from fastfw._base.arrays import Floats, norm
-from fastfw._methods.descent import descend, line_search
+from fastfw._methods.descent import Position, descend, line_search
+from fastfw._methods.reweighing import reweigh
 from fastfw._model.faces import Face
 from fastfw._model.lagrangian import Evaluation, Lagrangian
 
@@ -38,7 +39,7 @@ class CorrectiveRounds:
             penalty.grow(self.here.x, self._rng)
         face = self._frank_wolfe_step(self._lagrangian.at(self.here.x))
         goal, self._solved = math.nan, True
-        for steps, position in enumerate(descend(self._lagrangian, face)):
+        for steps, position in enumerate(self._correction(face)):
             self._face, self._z, self.here = face, position.z, position.evaluation
             yield
             size = norm(position.slopes)
@@ -63,6 +64,12 @@ class CorrectiveRounds:
         elif self._behind >= 3:
             for penalty in penalties:
                 penalty.sigma = np.maximum(penalty.sigma / 2, least)
+
+    def _correction(self, face: Face) -> Iterator[Position]:
+        lagrangian, atoms = self._lagrangian, face.points
+        if atoms is not None and lagrangian.affords_hessian(*atoms.shape):
+            return reweigh(lagrangian, face, atoms)
+        return descend(lagrangian, face)
 
     def _frank_wolfe_step(self, here: Evaluation) -> Face:
         lagrangian, x = self._lagrangian, here.x

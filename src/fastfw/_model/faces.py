@@ -21,9 +21,8 @@ from fastfw._base.arrays import Floats
 class Face(Protocol):
     """Coordinates round a point, in which a move of 1 crosses about the whole domain."""
 
-    @property
-    def origin(self) -> Floats:
-        """The coordinates of that point, as a vector."""
+    origin: Floats  # the coordinates of that point, as a vector
+    points: Floats | None = None  # a row for each atom, if z^2 weighs atoms that are kept whole
 
     def point(self, z: Floats) -> Floats: ...
 
@@ -52,7 +51,7 @@ def mixture(gains: Floats, otherwise: Floats) -> Floats:
     return weights / total if 0 < (total := float(weights.sum())) < np.inf else otherwise
 
 
-class BoxFace:
+class BoxFace(Face):
     """Each entry is a mixture of its two ends, with the weights cos^2 and sin^2 of an angle.
 
     z is the change in the angles, so that x loses no digits in a box that is far too large.
@@ -97,6 +96,10 @@ class BoxFace:
 class Atoms(Protocol):
     """Finitely many points of a domain."""
 
+    @property
+    def points(self) -> Floats | None:
+        """A row for each, unless a formula stands for them."""
+
     def mixed(self, weights: Floats) -> Floats: ...
 
     def values(self, gradient: Floats) -> Floats:
@@ -109,11 +112,11 @@ class Atoms(Protocol):
         """Atoms that include the oracle's answer, and the same point's weights on them."""
 
 
-class HullFace:
+class HullFace(Face):
     """x is the mixture of some atoms with the weights z^2 / |z|^2."""
 
     def __init__(self, atoms: Atoms, weights: Floats) -> None:
-        self._atoms, self.origin = atoms, np.sqrt(weights)
+        self._atoms, self.origin, self.points = atoms, np.sqrt(weights), atoms.points
 
     def point(self, z: Floats) -> Floats:
         return self._atoms.mixed(z * z / (z @ z))
@@ -142,6 +145,8 @@ class HullFace:
 class Corners:
     """A simplex's atoms: `size` in one entry, and zero in the others."""
 
+    points = None
+
     def __init__(self, shape: tuple[int, ...], size: float) -> None:
         self._shape, self._size = shape, size
 
@@ -162,6 +167,8 @@ class Corners:
 
 class SignedCorners:
     """An L1 ball's atoms: the corners, their opposites, and last the centre."""
+
+    points = None
 
     def __init__(self, shape: tuple[int, ...], radius: float) -> None:
         self._corners, self._radius = Corners(shape, radius), radius

@@ -23,7 +23,7 @@ _DEAD = 1e-5  # a column this much shorter than the longest
 _FEWEST_ATOMS, _MOST_ATOMS = 12, 64  # asked of the oracle; in between, half the rank
 
 
-class _FactorFace(ABC):
+class _FactorFace(Face, ABC):
     """x is `size` times a quadratic form of the factor, over |z|^2."""
 
     def __init__(self, size: float, factor: Floats, slack: float, *, has_zero: bool) -> None:

@@ -1,7 +1,7 @@
 """The objective plus the penalties, as a smooth function of x."""
 
 from collections.abc import Sequence
-from typing import NamedTuple, Protocol
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
@@ -10,6 +10,7 @@ from fastfw._model.gradient import Gradient
 from fastfw._model.penalties import Penalty
 
 _NOISE = 1e-13  # in a value, beside the terms that it is the sum of
+_MOST_PRODUCTS = 5e7  # for a Hessian
 
 
 class Smooth(Protocol):
@@ -21,6 +22,10 @@ class Smooth(Protocol):
     @property
     def curvature(self) -> Floats | float | None:
         """The Hessian's diagonal, in row-major order; None if it is not known."""
+
+    @property
+    def matrix(self) -> Any:
+        """M, if the Hessian is M^T M; else None."""
 
 
 class Evaluation(NamedTuple):
@@ -50,6 +55,7 @@ class Lagrangian:
         self._objective, self.penalties = objective, penalties
         self.evaluations = 0
         self._secant = 0.0  # stands in for a curvature that is not known
+        self._learnt: Floats | None = None  # and for a Hessian
         self._earlier: Evaluation | None = None
 
     def at(self, x: Floats) -> Evaluation:
@@ -69,6 +75,44 @@ class Lagrangian:
         for penalty, y in zip(self.penalties, here.forces, strict=True):
             total += penalty.curvature(y)
         return total.reshape(here.x.shape)
+
+    def affords_hessian(self, count: int, size: int) -> bool:
+        """Whether `hessian_along` so many moves of an x of this size costs only a few steps."""
+        parts: list[Any] = [self._objective, *self.penalties]
+        matrices = [part.matrix for part in parts if part.matrix is not None]
+        products = sum(matrix.size + count * matrix.shape[0] for matrix in matrices) + count**2
+        learnt = size * (size + count) if self._objective.curvature is None else size
+        return bool(count * (products + learnt) <= _MOST_PRODUCTS)
+
+    def hessian_along(self, here: Evaluation, ways: Floats) -> Floats:
+        """W H W^T for some moves of x, a row each."""
+        terms = [(p.matrix, p.weights(y)) for p, y in zip(self.penalties, here.forces, strict=True)]
+        if (matrix := self._objective.matrix) is not None:
+            terms.append((matrix, np.ones(matrix.shape[0])))
+        hessian = np.zeros((len(ways), len(ways)))
+        if self._learnt is not None:
+            hessian += ways @ self._learnt @ ways.T
+        for rows, weights in terms:
+            images = rows @ ways.T
+            hessian += (images.T * weights) @ images
+        return hessian
+
+    def learn(self, here: Evaluation, there: Evaluation) -> None:
+        """Improve what `hessian_along` takes for an objective whose Hessian is not known."""
+        move, change = (there.x - here.x).ravel(), (there.own - here.own).ravel()
+        telling = norm(move) > 1e-9 * norm(here.x) and norm(change) > 1e-9 * norm(here.own)
+        bend = float(move @ change)
+        if (
+            self._objective.curvature is None
+            and telling
+            and bend > 1e-8 * norm(move) * norm(change)
+        ):
+            if self._learnt is None:
+                self._learnt = bend / float(move @ move) * np.eye(len(move))
+            image = self._learnt @ move  # the update of Broyden, Fletcher, Goldfarb and Shanno
+            self._learnt += np.outer(change, change / bend) - np.outer(
+                image, image / (move @ image)
+            )
 
     def _secant_to(self, here: Evaluation) -> float:
         earlier, self._earlier = self._earlier or here, here

@@ -57,7 +57,7 @@ class Linear:
     """<C, x> + offset. If `sampled`, its terms are C's entries, which a symmetric C mirrors."""
 
     endless = False
-    curvature = 0.0
+    curvature, matrix = 0.0, None
 
     def __init__(
         self, cost: Floats, *, sampled: bool = False, symmetric: bool = False, offset: float = 0.0
@@ -113,7 +113,7 @@ class LeastSquares:
 
     def __init__(self, matrix: Any, target: Floats) -> None:
         self._map, self._target = LinearMap(matrix), target
-        self.count = len(target)
+        self.count, self.matrix = len(target), matrix
 
     def value(self, x: Floats) -> float:
         return norm(self.residuals(x)) ** 2 / 2

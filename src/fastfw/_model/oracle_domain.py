@@ -95,24 +95,24 @@ class _Answers:
 
     def __init__(self, domain: OracleDomain, points: Floats) -> None:
         self._domain, self._shape = domain, points.shape[1:]
-        self._points = points.reshape(len(points), -1)
+        self.points = points.reshape(len(points), -1)
         self._squares: tuple[Floats, Floats] | None = None  # with the curvature that they are for
 
     def mixed(self, weights: Floats) -> Floats:
-        return (weights @ self._points).reshape(self._shape)
+        return (weights @ self.points).reshape(self._shape)
 
     def values(self, gradient: Floats) -> Floats:
-        return self._points @ gradient.ravel()
+        return self.points @ gradient.ravel()
 
     def squares(self, curvature: Floats, x: Floats) -> Floats:
         """As x was when this curvature came, since they cost several times a step."""
         if self._squares is None or self._squares[0] is not curvature:
-            self._squares = curvature, np.square(self._points - x.ravel()) @ curvature.ravel()
+            self._squares = curvature, np.square(self.points - x.ravel()) @ curvature.ravel()
         return self._squares[1]
 
     def extended(self, weights: Floats, gradient: Floats) -> tuple[Atoms, Floats]:
         order = np.argsort(-weights, kind="stable")[: int((weights > _DEAD).sum())]
-        points, weights = self._points[order], weights[order] / weights[order].sum()
+        points, weights = self.points[order], weights[order] / weights[order].sum()
         most = min(max(_ATOM_ENTRIES // gradient.size, _FEWEST_ATOMS), _MOST_ATOMS)
         atom = self._domain.answer(gradient, len(points)).ravel()
         if len(points) >= most:

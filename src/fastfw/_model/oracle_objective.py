@@ -27,7 +27,7 @@ class OracleObjective:
     value_on: Callable[[Floats, Any], float]
     reference: Any
 
-    curvature = None
+    curvature = matrix = None
 
     def value(self, x: Floats) -> float:
         return self.value_on(x, self.reference)

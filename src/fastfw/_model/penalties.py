@@ -44,7 +44,7 @@ class Penalty:
     """
 
     def __init__(self, rows: LinearMap, target: ConvexSet) -> None:
-        self._map, self._target = rows, target
+        self._map, self._target, self.matrix = rows, target, rows.matrix
         self._apart = isinstance(target, Interval)
         self._units = rows.units if self._apart else np.full(rows.rows, rows.norms.max() or 1.0)
         self.y, self.sigma = np.zeros(rows.rows), np.ones(rows.rows)
@@ -79,8 +79,11 @@ class Penalty:
 
     def curvature(self, forces: Floats) -> Floats:
         """The Hessian's diagonal."""
-        weights = np.where(forces != 0, self.sigma / self._units**2, 0.0)
-        return column_squares(self._map.matrix, weights)
+        return column_squares(self.matrix, self.weights(forces))
+
+    def weights(self, forces: Floats) -> Floats:
+        """The Hessian is A^T diag(weights) A, or for rows that share a set, at most that."""
+        return np.where(forces != 0, self.sigma / self._units**2, 0.0)
 
     def step(self, x: Floats, forces: Floats) -> None:
         """Take the forces at x as the multipliers."""

@@ -16,9 +16,8 @@ from fastfw._relaxation.bounds import Iterate, RelaxationBounds
 
 _DEMAND = 1000.0  # under the default method, rows must hold this many times better than `tol`
 _ZERO = 1e-3  # of the objective's smallest term
-_SQUARED_ZERO = 1e-7  # of the range of a sum of squares, which is small long before its terms are
-_OWN_ZERO = 1e-9  # of the range of a user's objective, whose terms are not known
-_OWN_SCALE = 1e-3  # likewise, for what stands in for its value if the user gives none
+_CURVED_ZERO = 1e-7  # of the range of an objective that is not linear
+_OWN_SCALE = 1e-3  # likewise, for what stands in for a value that the user does not give
 
 
 class ProgramBounds(RelaxationBounds):
@@ -41,9 +40,9 @@ class ProgramBounds(RelaxationBounds):
         self._finest = max(min([finest, *(f.finest(finest) for f in families)]), UNDERFLOW)
         zero = _ZERO * model.objective.finest(self._finest)
         if isinstance(model.objective, OracleObjective):
-            zero = _OWN_ZERO * model.magnitude
+            zero = _CURVED_ZERO * model.magnitude
         elif isinstance(model.objective, LeastSquares) and length is not None:
-            zero = min(zero, _SQUARED_ZERO * model.magnitude)
+            zero = min(zero, _CURVED_ZERO * model.magnitude)
         size, maximize = problem._space.size, problem.maximize
         super().__init__(model, tol, size, maximize=maximize, length=length or 1.0, zero=zero)
         demand = 1.0 if length is None else min(_DEMAND, max(1.0, tol / 1e-11))

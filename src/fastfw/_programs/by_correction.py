@@ -14,6 +14,7 @@ from fastfw._methods.corrective import CorrectiveRounds
 from fastfw._methods.step import Pause, Step
 from fastfw._model.lagrangian import Evaluation, Lagrangian, Smooth
 from fastfw._model.objectives import Linear
+from fastfw._model.oracle_domain import OracleDomain
 from fastfw._model.points import DensePoint
 from fastfw._programs.bounds import ProgramBounds
 from fastfw._programs.dual_bounds import DualBounds
@@ -23,6 +24,7 @@ from fastfw._run.application import Monitor, Solver, State
 
 CORRECTIVE_BYTES = 500  # for an entry of x, at most: an L1 ball has two coordinates for each
 _PATIENCE, _PATIENT_EPOCHS = 60, 10_000  # rounds or epochs without a tenth off any error
+_MOST_ATOMS = 500  # more rounds of patience, in which an oracle may fill a face
 _HOPELESS = 1e-9  # if rounding rules out even this accuracy, a sixth of the patience is enough
 _FIRST_SIGMA = 10.0  # violations of the size of the domain then outweigh the objective
 
@@ -69,6 +71,8 @@ class _Monitor:
         self._rounds: CorrectiveRounds | None = None
         self._reviewed: Floats | None = None
         self._lows = np.full(3, math.inf)
+        self._one_by_one = isinstance(model.domain, OracleDomain)  # a round finds just one atom
+        self._patience = _PATIENCE + (min(2 * x.size, _MOST_ATOMS) if self._one_by_one else 0)
         self._reviews = 0
         self._progress = 0, 0  # the reviews and the epochs at the latest new low
         self._refuted_at = -1.0
@@ -133,6 +137,8 @@ class _Monitor:
             if not np.isfinite(rounds.here.gradient).all():
                 return
             scale = bounds.scale(iterate)
+            if self._one_by_one and self._gap > max(iterate.price, bounds.tol * scale / 2):
+                continue  # x violates the rows for want of atoms, not of multipliers
             violated = max(3 * iterate.price / scale, bounds.infeasibility(iterate))
             unsolved = self._unsolved / scale
             rounds.step_multipliers(violated, unsolved if unsolved > bounds.tol / 2 else 0.0)
@@ -178,7 +184,7 @@ class _Monitor:
             self._progress = self._reviews, self._lagrangian.evaluations
 
     def _stalled(self) -> bool:
-        rounds = (self._reviews - self._progress[0]) / _PATIENCE
+        rounds = (self._reviews - self._progress[0]) / self._patience
         idle = max(rounds, (self._lagrangian.evaluations - self._progress[1]) / _PATIENT_EPOCHS)
         if self._best is None or idle < 1 / 6:
             return False
