@@ -10,10 +10,15 @@ import sys
 import time
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
+from functools import cache
 from multiprocessing import get_context
 from pathlib import Path
 from types import ModuleType
 from typing import Any, TypeVar
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import dijkstra
 
 import fastfw
 
@@ -38,15 +43,36 @@ def shared() -> Path:
     return SHARED
 
 
+def table(name: str) -> list[dict[str, str]]:
+    """The rows of one of the public data's tables."""
+    lines = (shared() / "data" / name).read_text().splitlines()
+    return list(csv.DictReader((line for line in lines if line[:1] != "#"), delimiter="\t"))
+
+
 def known_cuts() -> dict[str, dict[str, str]]:
     """The public graphs by file name, with their best known cuts."""
-    table = shared() / "data/cuts.tsv"
-    lines = (line for line in table.read_text().splitlines() if not line.startswith("#"))
-    return {row["file"]: row for row in csv.DictReader(lines, delimiter="\t")}
+    return {row["file"]: row for row in table("cuts.tsv")}
 
 
 def public_graph(name: str) -> fastfw.Graph:
     return fastfw.read_graph(SHARED / "data/graphs" / name, largest_component=True)
+
+
+@cache
+def load(file: str) -> fastfw.Graph:
+    return fastfw.read_graph(SHARED / "data" / file, largest_component=True, weighted=False)
+
+
+def dijkstra_seconds(adjacency: Any) -> float:
+    """T, the unit in which the large graphs' times are given."""
+    upper = sparse.triu(adjacency, format="csr")
+    upper.data = np.random.default_rng(0).uniform(1, 2, upper.nnz)
+    lengths = (upper + upper.T).tocsr()
+    return timed(lambda: dijkstra(lengths, indices=0))[0]
+
+
+def among(name: str, parts: Any) -> bool:
+    return not parts or any(part in name for part in parts)
 
 
 def independent_checker(name: str = "check_cut") -> ModuleType:

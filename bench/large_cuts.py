@@ -6,26 +6,22 @@ With no section named, all run. A part of a graph's name selects it. Times are i
 Dijkstra on the same graph. KaHIP comes with the `bench` extra.
 """
 
-import csv
 import os
 import signal
 import statistics
 import sys
 import threading
 import time
-from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import networkx as nx
 import numpy as np
-from scipy import sparse
-from scipy.sparse.csgraph import dijkstra
 
 import fastfw
 import harness
 import peers
-from harness import header, in_new_process, row, timed, verdict
+from harness import among, dijkstra_seconds, header, in_new_process, load, row, verdict
 
 CHOSEN: list[str] = []
 GENERATED = {
@@ -50,26 +46,9 @@ class Target(NamedTuple):
 
 
 def targets(*names: str) -> list[Target]:
-    lines = (harness.shared() / "data/sparsest-targets.tsv").read_text().splitlines()
-    rows = csv.DictReader((line for line in lines if line[0] != "#"), delimiter="\t")
+    rows = harness.table("sparsest-targets.tsv")
     listed = [Target(r["file"], float(r["gap"]), float(r["T"]), float(r["GB"])) for r in rows]
     return [target for target in listed if among(target.name, names) and among(target.name, CHOSEN)]
-
-
-def among(name: str, parts: Any) -> bool:
-    return not parts or any(part in name for part in parts)
-
-
-@cache
-def load(file: str) -> fastfw.Graph:
-    return fastfw.read_graph(harness.SHARED / "data" / file, largest_component=True, weighted=False)
-
-
-def dijkstra_seconds(adjacency: Any) -> float:
-    upper = sparse.triu(adjacency, format="csr")
-    upper.data = np.random.default_rng(0).uniform(1, 2, upper.nnz)
-    lengths = (upper + upper.T).tocsr()
-    return timed(lambda: dijkstra(lengths, indices=0))[0]
 
 
 def solve(graph: Any, options: dict[str, Any]) -> tuple[float, float, fastfw.CutResult]:

@@ -20,22 +20,25 @@ def run(peer: Callable[[Any], np.ndarray], adjacency: Any) -> tuple[float, np.nd
     return time.perf_counter() - start, side
 
 
-def metis(adjacency: Any) -> np.ndarray:
+def metis(adjacency: Any, imbalance: float = IMBALANCE, seed: int = -1) -> np.ndarray:
     import pymetis
 
     graph = pymetis.CSRAdjacency(adjacency.indptr.astype(int), adjacency.indices.astype(int))
-    options = pymetis.Options(ufactor=round(1000 * IMBALANCE))
+    options = pymetis.Options(ufactor=round(1000 * imbalance), seed=seed)
     return np.array(pymetis.part_graph(2, graph, options=options)[1]) == 1
 
 
-def kahip(adjacency: Any) -> np.ndarray:
-    """In its eco mode, or the one for social graphs."""
+def kahip(
+    adjacency: Any, imbalance: float = IMBALANCE, seed: int = 0, mode: str = "ECO"
+) -> np.ndarray:
+    """In this mode, or in its variant for social graphs."""
     import kahip
 
-    mode = kahip.ECOSOCIAL if _is_small_world(adjacency) else kahip.ECO
+    number = getattr(kahip, mode + "SOCIAL" * _is_small_world(adjacency))
     nodes, edges = [1] * adjacency.shape[0], [1] * adjacency.nnz
     starts, ends = adjacency.indptr.tolist(), adjacency.indices.tolist()
-    return np.array(kahip.kaffpa(nodes, starts, edges, ends, 2, IMBALANCE, True, 0, mode)[1]) == 1
+    parts = kahip.kaffpa(nodes, starts, edges, ends, 2, imbalance, True, seed, number)[1]
+    return np.array(parts) == 1
 
 
 def spectral_sweep(adjacency: Any) -> np.ndarray:
@@ -60,4 +63,4 @@ def spectral_sweep(adjacency: Any) -> np.ndarray:
 
 
 def _is_small_world(adjacency: Any) -> bool:
-    return csgraph.dijkstra(adjacency, indices=0, unweighted=True).max() < 25
+    return bool(csgraph.dijkstra(adjacency, indices=0, unweighted=True).max() < 25)

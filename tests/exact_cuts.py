@@ -1,4 +1,4 @@
-"""The truth about small sparsest cuts, in rational arithmetic, and results that claim otherwise."""
+"""The truth about small cuts, in rational arithmetic, and results that claim otherwise."""
 
 import math
 from dataclasses import replace
@@ -28,8 +28,11 @@ def sparsity(adjacency, mass, side):
     return weight / (mass[side].sum() * mass[~side].sum())
 
 
-def least_sparsity(adjacency, mass):
-    """Over all cuts. Each node but the last doubles the list of sides."""
+def every_cut(adjacency, mass):
+    """Each cut's weight, and its sides' masses, as integers in some unit.
+
+    Each node but the last doubles the list: cut n has node v on its first side if n has bit v.
+    """
     weights, sizes = whole(adjacency)[0], whole(mass)[0]
     cut = inside = np.zeros(1, object)
     for node, row in enumerate(weights[:-1]):
@@ -37,11 +40,40 @@ def least_sparsity(adjacency, mass):
         for weight in row[:node]:
             joined = np.r_[joined, joined + weight]
         cut, inside = np.r_[cut, cut + row.sum() - 2 * joined], np.r_[inside, inside + sizes[node]]
-    best, products = 1, inside * (sizes.sum() - inside)
+    return cut, inside, sizes.sum() - inside
+
+
+def least_sparsity(adjacency, mass):
+    cut, inside, outside = every_cut(adjacency, mass)
+    best, products = 1, inside * outside
     for n in range(2, len(cut)):
         if cut[n] * products[best] < cut[best] * products[n]:
             best = n
     return sparsity(adjacency, mass, best >> np.arange(len(mass)) & 1 == 1)
+
+
+def cut_weight(adjacency, side):
+    return rational(adjacency)[side][:, ~side].sum()
+
+
+def lighter_share(mass, side):
+    mass = rational(mass)
+    return min(mass[side].sum(), mass[~side].sum()) / mass.sum()
+
+
+def share_for(mass, imbalance):
+    """The least share of a side under METIS's rule, with the imbalance as it is written."""
+    total = rational(mass).sum()
+    half = math.ceil(total / 2) if (mass % 1 == 0).all() else total / 2
+    return 1 - (1 + Fraction(str(imbalance))) * half / total
+
+
+def least_weight(adjacency, mass, share):
+    """Of the cuts that have this share of the mass on each side. None if there is no such cut."""
+    cut, inside, outside = every_cut(adjacency, mass)
+    lighter, share = np.minimum(inside, outside), Fraction(share)
+    kept = (lighter * share.denominator >= share.numerator * (inside + outside)) & (lighter > 0)
+    return Fraction(cut[kept].min(), whole(adjacency)[1]) if kept.any() else None
 
 
 def semidefinite(matrix):
@@ -123,7 +155,7 @@ def restated(result, *, x=None, **claims):
     lower = claims.get("lower_bound", result.lower_bound)
     upper = claims.get("upper_bound", result.upper_bound)
     matching = {"objective": upper, "gap": (upper - lower) / max(abs(upper), 1e-300), "history": ()}
-    if "lower_bound" in claims:
+    if "lower_bound" in claims and hasattr(result, "sparsity_bound"):
         matching["sparsity_bound"] = 0.0
     altered = replace(result, **matching | claims)
     if x is not None:

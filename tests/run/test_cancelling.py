@@ -31,6 +31,7 @@ def kernels():
     flow.resume(every_node, every_node)
     flow.route(every_node, 10.0)
     terms, factor = [instance.objective.term], rng.random((d, 3))
+    search = _core.BalancedSearch(instance.edges, instance.mass, 140.0)
     # The counts that can be are so large that only cancelling lets the test end.
     return {
         "tiles": lambda: _core.add_tile_penalty(out, x, 1.0, 64, 0, 10**12),
@@ -43,6 +44,8 @@ def kernels():
         "flow": lambda: flow.improve(every_node, 10.0),
         "landmarks": lambda: flow.place(every_node < 9, 1.0, 16, 16, 0),
         "distances": lambda: flow.distances(4, 0),
+        "balanced search": lambda: search.explore(10**15, 0),
+        "enumeration": search.enumerate,
         "flow's proof": lambda: prover.congestion(every_node, every_node, np.ones((d, 1), "f4")),
     }
 

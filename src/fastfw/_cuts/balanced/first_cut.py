@@ -19,7 +19,7 @@ def first_cut(
     weights = instance.node_weights
     count, component = connected_components(instance.adjacency, connection="strong")
     sizes = floats(np.bincount(component, weights))
-    if count > 1 and instance.total - sizes.max() >= instance.least * (1 - 1e-9):
+    if count > 1:
         side: Bools = split(sizes, instance.least).part[component]
         if instance.is_balanced(side):
             return side

@@ -31,13 +31,15 @@ def split(weights: Floats, least: float) -> Split:
     subset-sum problem.
     """
     total = math.fsum(weights.data)
-    heavy = weights > total - 2 * least + are_whole(weights)
+    heavy = weights >= total - 2 * least + 2 * are_whole(weights)
     light = np.where(heavy, 0.0, weights)
     part, certain = np.zeros(len(weights), bool), True
     if heavy.any():
         part[heavy], certain = _even_split(weights[heavy], least - math.fsum(light.data))
-    sums = math.fsum(weights[part].data) + np.r_[0.0, np.cumsum(light)]
-    count = int(np.minimum(sums, total - sums).argmax())
+    # Subtracting from the total would lose a side that is far lighter than the other.
+    inside = math.fsum(weights[part].data) + np.r_[0.0, np.cumsum(light)]
+    outside = math.fsum(weights[heavy & ~part].data) + np.r_[np.cumsum(light[::-1])[::-1], 0.0]
+    count = int(np.minimum(inside, outside).argmax())
     part[:count] |= ~heavy[:count]
     return Split(part, certain)
 
@@ -51,16 +53,16 @@ def _even_split(weights: Floats, least: float) -> Split:
         return min(math.fsum(bundles[part].data), math.fsum(bundles[~part].data))
 
     best, certain = _greedy(bundles, np.ones(len(bundles), bool)), True
-    if lighter(best) >= least:
-        pass
-    elif len(bundles) <= _MOST_ENUMERATED:
+    if lighter(best) >= least or 2 * weights.max() >= total:
+        return Split(best[bundle_of], certain)
+    if len(bundles) <= _MOST_ENUMERATED:
         best = _nearest_by_halves(bundles, total / 2)
     elif are_whole(bundles) and len(bundles) * total / _divisor(bundles) <= _LARGEST_TABLE:
         best = _evenest_by_table((bundles // _divisor(bundles)).astype(np.int64).tolist())
     else:
-        certain = bool(total - bundles.max() < least and weights.max() == bundles.max())
+        certain = False
         for guess in range(_GUESSES):
-            if not certain and lighter(best) < least:
+            if lighter(best) < least:
                 best = max(best, _partly_enumerated(bundles, guess), key=lighter)
     return Split(best[bundle_of], certain)
 

@@ -1,0 +1,111 @@
+"""Balanced cuts and their bounds against their targets, beside METIS and KaHIP.
+
+Usage: python bench/balanced_cuts.py [GRAPH ...]
+
+A part of a graph's name selects it. Each run may take 20,000 T or 20 s, whichever is longer, where
+T is one SciPy Dijkstra on the same graph. METIS and KaHIP (strong) get the best of three seeds, and
+the time of all three. KaHIP comes with the `bench` extra.
+"""
+
+import math
+import sys
+from functools import partial
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import fastfw
+import harness
+import peers
+from harness import among, dijkstra_seconds, header, in_new_process, load, row, verdict
+
+IMBALANCE = 0.05
+DIJKSTRAS, LEAST_SECONDS = 20_000, 20
+PEERS = {
+    "METIS": [partial(peers.metis, seed=seed) for seed in (-1, 0, 1)],
+    "KaHIP": [partial(peers.kahip, seed=seed, mode="STRONG") for seed in (0, 1, 2)],
+}
+
+
+class Case(NamedTuple):
+    file: str
+    cut: int | None = None  # at most
+    bound: int | None = None  # at least
+    min_side: float | None = None  # in place of the imbalance
+
+    @property
+    def name(self) -> str:
+        name = Path(self.file).name.split(".")[0]
+        return name if self.min_side is None else f"{name}, min_side={self.min_side}"
+
+
+def cases() -> list[Case]:
+    rows = harness.table("balanced-targets.tsv")
+    return [
+        *(Case(r["file"], int(r["cut"]), int(r["bound"])) for r in rows),
+        Case("large/PGPgiantcompo.graph", 33, 33, min_side=0.1),
+        Case("large/email-Enron.txt.gz"),
+        Case("large/NY.gr.xz"),
+    ]
+
+
+def solve(case: Case, limit: float) -> fastfw.BalancedCutResult:
+    balance = {"imbalance": IMBALANCE} if case.min_side is None else {"min_side": case.min_side}
+    return fastfw.balanced_cut(load(case.file), time_limit=limit, **balance)
+
+
+def reproduced_by(adjacency: Any, part: fastfw.BalancedCutResult) -> str:
+    """`verify`, and for a flow the checker that comes with the public data as well."""
+    try:
+        fastfw.verify(adjacency, part)
+    except fastfw.VerificationError as error:
+        return f"NOT by verify: {error}"
+    if part.certificate.sources is None:
+        return "verify"
+    check = harness.independent_checker("check_flow")
+    bound = check.cut_bound(adjacency, part.certificate, part.min_side)
+    return "both" if math.ceil(bound) >= part.lower_bound else f"NOT by check_flow: {bound:.6g}"
+
+
+def best_of(tries: list[Any], adjacency: Any, case: Case, min_side: float) -> str:
+    """Among the cuts that keep the balance."""
+    imbalance = IMBALANCE if case.min_side is None else 1 - 2 * case.min_side
+    runs = [
+        in_new_process(peers.run, partial(peer, imbalance=imbalance), adjacency) for peer in tries
+    ]
+    weights = [
+        adjacency[side][:, ~side].sum()
+        for _, side in runs
+        if min(side.mean(), 1 - side.mean()) >= min_side - 1e-12
+    ]
+    weight = f"{min(weights):,.0f}" if weights else "out of balance"
+    return f"{weight}, {sum(seconds for seconds, _ in runs):.2g} s"
+
+
+def measure(case: Case) -> None:
+    adjacency = load(case.file).adjacency
+    limit = max(DIJKSTRAS * dijkstra_seconds(adjacency), LEAST_SECONDS)
+    part = in_new_process(solve, case, limit)
+    targets = "none"
+    if case.cut is not None:
+        met = part.weight <= case.cut and part.lower_bound >= case.bound
+        targets = f"{case.cut} and {case.bound}: {verdict(met)}"
+        if part.weight < case.bound:
+            targets += ", since this cut is below the bound's target"
+    row(
+        *(case.name, f"{len(part.side):,}", f"{part.weight:,.0f}", f"{part.lower_bound:,.0f}"),
+        *(f"{part.seconds:.3g} of {limit:,.0f} s", part.status, reproduced_by(adjacency, part)),
+        *(best_of(tries, adjacency, case, part.min_side) for tries in PEERS.values()),
+        targets,
+    )
+
+
+def main() -> None:
+    if not (chosen := [case for case in cases() if among(case.name, sys.argv[1:])]):
+        sys.exit(f"No such graph; choose from {'; '.join(case.name for case in cases())}.")
+    header("graph", "nodes", "cut", "bound", "time", "status", "reproduced by", *PEERS, "targets")
+    for case in chosen:
+        measure(case)
+
+
+if __name__ == "__main__":
+    main()

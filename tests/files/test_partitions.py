@@ -1,0 +1,166 @@
+"""Partitions as objects and as files, and the node weights of METIS files."""
+
+import gzip
+
+import networkx as nx
+import numpy as np
+import pandas as pd
+import pytest
+
+import fastfw
+from fastfw._files.partitions.given import checked_partition
+
+NAMES, NUMBERS = ["d", "a", "c", "b"], [1, 2, 3, 4]
+
+
+def parts(start, labels):
+    side = checked_partition(start, labels)
+    return (side ^ side[0]).astype(int).tolist()
+
+
+@pytest.fixture
+def file(tmp_path):
+    def write(content):
+        (tmp_path / "file").write_bytes(content.encode() if isinstance(content, str) else content)
+        return tmp_path / "file"
+
+    return write
+
+
+@pytest.mark.parametrize(
+    "start",
+    [
+        [0, 1, 0, 0],
+        np.array([True, False, True, True]),
+        np.array([1.0, -1.0, 1.0, 1.0]),
+        (7, [0, 1, 0, 0]),
+        {"a": "left", "b": "right", "c": "right", "d": "right"},
+        [("a", 2), ("b", 1), ("c", 1), ("d", 1)],
+        pd.Series([1, 0, 0, 0], list("abcd")),
+        pd.DataFrame({"part": [1, 0, 0, 0]}, list("abcd")),
+        pd.Series([False, True, False, False]),
+        {"a"},
+        ({"b", "c", "d"}, frozenset("a")),
+    ],
+)
+def test_objects(start):
+    assert parts(start, NAMES) == [0, 1, 0, 0]
+
+
+@pytest.mark.parametrize(
+    ("start", "cause"),
+    [
+        ([0, 1, 0], "wrong length: it gives the parts of 3 nodes, and the graph has 4$"),
+        (["a", "b"], "pass a side's labels as a set"),
+        (dict.fromkeys("abcd", 0) | {"e": 1}, "wrong length"),
+        ({"a": 0, "b": 1}, "no part for node 'd'"),
+        ([0, 1, 2, 1], r"3 parts \(0, 1, 2\)"),
+        (({"a"}, {"b"}, {"c", "d"}), "3 parts"),
+        (({"a", "b"}, {"b", "c", "d"}), "more than one part for node 'b'"),
+        ([0, 0, 0, 0], "every node in the same part"),
+        (set(), "every node in the same part"),
+        ({"a", "z"}, "names node 'z', which the graph does not have"),
+        (np.array([0, np.nan, 0, 0]), "nan, which is no part"),
+        (pd.Series([0, None, 1, 1], dtype="Int64"), "which is no part"),
+        (np.eye(4), "shape"),
+        (3, "not int"),
+    ],
+)
+def test_wrong_objects(start, cause):
+    with pytest.raises(ValueError, match=cause):
+        checked_partition(start, NAMES)
+
+
+@pytest.mark.parametrize(
+    ("content", "labels"),
+    [
+        ("0\n1\n0\n0\n", NAMES),
+        ("part\r\n2\r\n1\r\n2\r\n2\r\n\r\n".encode("utf-16"), NAMES),
+        (gzip.compress(b"0.0e+00\n1.0e+00\n0.0e+00\n0.0e+00"), NAMES),
+        ("4\n3\t0\n1\t1\n0\t0\n2\t0\n", NAMES),
+        ("4\n3\t0\n1\t1\n0\t0\n2\t0\n", NUMBERS),
+        ("4\n4 0\n2 1\n1 0\n3 0\n", NAMES),
+        ("4\n4 0\n2 1\n1 0\n3 0\n", [0, 1, 2, 3]),
+        ("4\n0 1\n1 0\n2 0\n3 0\n", [3, 0, 2, 1]),
+        ("4\n70 1\n10 0\n20 0\n30 0\n", [10, 70, 20, 30]),
+        ("node;side\na;TRUE\nb;FALSE\nc;FALSE\nd;FALSE\n", NAMES),
+        (pd.Series([1, 0, 0, 0], list("abcd")).to_csv(), NAMES),
+    ],
+)
+def test_files(content, labels, file):
+    assert parts(file(content), labels) == [0, 1, 0, 0]
+
+
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    [
+        ("0\n1\n0\n", "wrong length: it gives the parts of 3 nodes"),
+        ("0\n1\n2\n3\n", "4 parts"),
+        ("0\n1\n0.5\n1\n", "line 3: a part must be a whole number, not '0.5'"),
+        ("0\n1\n1 1\n1\n", "line 3: expected a node's part"),
+        ("5\n1 0\n2 1\n3 0\n4 0\n", "line 1"),
+        ("4\n1 0\n2 1\n2 0\n4 0\n", "line 4: node '2' is listed twice"),
+        ("4\n1 0\n2 1\n3 0\n9 0\n", "line 5: the graph has no node '9'"),
+        ("0,0\n1,1\n2,0\n3,0\n", "line 1: the graph has no node '0'"),
+        ("4 3\n2\n1 3\n2 4\n3\n", "line 2: expected a node and its part"),
+        ("left\nright\n", "holds no partition"),
+    ],
+)
+def test_wrong_files(content, cause, file):
+    with pytest.raises(ValueError, match=f"file: .*{cause}"):
+        checked_partition(file(content), NUMBERS)
+
+
+def test_the_archives_partitions_have_their_published_weights(shared):
+    for name, weight in ("add20", 536), ("3elt", 87):
+        mesh = shared / "data/meshes" / name
+        part = fastfw.balanced_cut(
+            f"{mesh}.graph", imbalance=0.05, start=f"{mesh}.2.ptn", max_iter=0
+        )
+        assert part.weight == part.start_weight == weight
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "4 3 010\n3 2\n1 1 3\n1 2 4\n1 3\n",
+        "4 3 111 1\n9 3 2 1\n9 1 1 1 3 1\n9 1 2 1 4 1\n9 1 3 1\n",
+    ],
+)
+def test_a_metis_files_node_weights_count_in_a_balanced_cut(content, file):
+    graph = fastfw.read_graph(path := file(content), format="metis")
+    path = path.rename(path.with_suffix(".graph"))
+    for source in graph, path:
+        part = fastfw.balanced_cut(source, max_iter=1)
+        assert part.node_weights.tolist() == [3, 1, 1, 1] and part.side.sum() in (1, 3)
+        assert [note for note in part.notes if "node" in note] == ["node weights from the file"]
+        assert fastfw.balanced_cut(source, node_weights="unit", max_iter=1).side.sum() == 2
+    assert fastfw.sparsest_cut(path).side.sum() == 2
+
+
+def test_node_weights_follow_the_largest_component(file):
+    graph = fastfw.read_graph(
+        file("4 2 10\n9\n2 3\n1 2 4\n1 3\n"), format="metis", largest_component=True
+    )
+    assert fastfw.balanced_cut(graph, max_iter=0).node_weights.tolist() == [2, 1, 1]
+
+
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    [
+        ("2 1 10 2\n1 1 2\n1 1 1\n", "2 weights for a node"),
+        ("2 1 10\n1 2\n0 1\n", "node 2 the weight 0"),
+    ],
+)
+def test_node_weights_that_cannot_be_balanced(content, cause, file):
+    graph = fastfw.read_graph(file(content), format="metis")
+    with pytest.raises(ValueError, match=f"{cause}.*node_weights='unit'"):
+        fastfw.balanced_cut(graph)
+    assert fastfw.balanced_cut(graph, node_weights="unit", max_iter=0).weight == 1
+
+
+def test_what_networkx_returns_is_a_start():
+    graph = nx.karate_club_graph()
+    halves = nx.community.kernighan_lin_bisection(graph, seed=0)
+    weight = nx.cut_size(graph, *halves, weight="weight")
+    assert fastfw.balanced_cut(graph, start=halves, max_iter=0).start_weight == weight
