@@ -33,7 +33,9 @@ struct Context {
   bool connected;  // the graph is
   Random random;
   Pulse pulse;
+  Index allowance;  // steps, after which a try begins no further flow over the whole graph
 
+  [[nodiscard]] bool spent() const { return pulse.steps() > allowance; }
   [[nodiscard]] bool kept_by(const Partition& partition) const {
     return balance.shortfall(partition.mass()) == 0;
   }

@@ -81,7 +81,8 @@ class Mover {
     return pass_.moves().first(kept);
   }
 
-  // Moves the nodes that cost the least for their mass, wherever they are, and none that overshoots.
+  // Moves the nodes that cost the least for their mass, wherever they are, and none that
+  // overshoots.
   void rebalance() {
     const int from = heavier(partition_.mass());
     pass_.start({.per_mass = true, .random = &context_.random});
@@ -142,7 +143,7 @@ class Mover {
     }
     std::vector<Node> order(count);
     std::iota(order.begin(), order.end(), 0);
-    std::ranges::stable_sort(order, std::greater(), [&](Node piece) { return masses[piece]; });
+    std::ranges::sort(order, {}, [&](Node piece) { return std::pair(-masses[piece], piece); });
     Side sides(count);
     for (const Node piece : order) {
       sides[piece] = 1 - heavier(mass);

@@ -10,15 +10,16 @@ namespace fastfw::rounding {
 
 namespace {
 
-constexpr Index kMoved = 4;      // cuts of a sweep that are refined, at least
-constexpr double kNearMiss = 1.5;  // times the best weight
+constexpr Index kMoved = 4;             // cuts of a sweep that are refined, at least
+constexpr double kNearMiss = 1.5;       // times the best weight
 constexpr Index kLargeGraph = 100'000;  // nodes and arcs
-constexpr Index kEraPatience = 500;  // passes over the graph
+constexpr Index kEraPatience = 500;     // passes over the graph
+constexpr Index kLeastAllowance = 50'000'000;
 constexpr double kLeastPromise = 0.1;
 
 // Leaves at most so many cuts of distinct weights, the lightest first.
 void keep_lightest(std::vector<Bisection>& cuts, Index count) {
-  std::ranges::stable_sort(cuts, {}, &Bisection::weight);
+  std::ranges::sort(cuts, {}, &Bisection::weight);
   const auto repeats = std::ranges::unique(cuts, [](const Bisection& a, const Bisection& b) {
     return a.weight == b.weight && are_kin(a.side, b.side);
   });
@@ -59,10 +60,12 @@ std::vector<Index> BalancedSearch::find_each(std::vector<Bisection>& cuts, Task 
     for (const Bisection& cut : cuts) pool_.offer(cut);
     steps_ += std::reduce(steps.begin(), steps.end());
   };
+  // On a large graph, long tries wait until the search has had as much time anyway.
+  const Index allowance = std::max(kLeastAllowance, steps_ / 2);
   ++seed_;
   try {
     run_tasks(std::ssize(cuts), graph().size() > kParallelGraph, watch, [&](Index n) {
-      Context context{{least_}, connected_, Random(seed_, n), Pulse(watch)};
+      Context context{{least_}, connected_, Random(seed_, n), Pulse(watch), allowance};
       task(n, context);
       steps[n] = context.pulse.steps();
     });
@@ -96,7 +99,8 @@ void BalancedSearch::refine_best(std::vector<Bisection> cuts, Index flowed) {
     return !(cut.weight < kInfinity) || cut.weight > kNearMiss * pool_.best();
   });
   keep_lightest(cuts, flowed);
-  find_each(cuts, [&](Index n, Context& context) { refine_with(polish, weighted, cuts[n], context); });
+  find_each(cuts,
+            [&](Index n, Context& context) { refine_with(polish, weighted, cuts[n], context); });
 }
 
 void BalancedSearch::sweep(ConstMatrix scores) {
@@ -106,7 +110,8 @@ void BalancedSearch::sweep(ConstMatrix scores) {
   {
     std::vector<Sweeper> sweepers(thread_count(), Sweeper(weighted));
     find_each(within, [&](Index row, Context& context) {
-      for (Side& side : sweepers[thread_number()].sweep_within(scores[row], least_, context.pulse)) {
+      for (Side& side :
+           sweepers[thread_number()].sweep_within(scores[row], least_, context.pulse)) {
         const Partition partition(weighted, std::move(side));
         if (rated[row].empty()) within[row] = checked(partition, context.balance);
         const double lack = std::max(1.0, least_ / std::ranges::min(partition.mass()));
@@ -140,7 +145,7 @@ void BalancedSearch::make_tries() {
   const double best = parents.best();
   std::vector<int> kinds(parents.cuts().empty() ? kFreshKinds : kKindsOfTry);
   std::iota(kinds.begin(), kinds.end(), 0);
-  std::ranges::stable_sort(kinds, {}, [&](int kind) { return records_[kind].steps; });
+  std::ranges::sort(kinds, {}, [&](int kind) { return std::pair(records_[kind].steps, kind); });
   std::vector<Bisection> cuts(weighted.size() > kLargeGraph ? 2 : 4);
   const auto taken = find_each(cuts, [&](Index n, Context& context) {
     cuts[n] = make_try(kinds[n / 2], weighted, parents, context);  // two of a kind end together

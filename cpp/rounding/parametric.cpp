@@ -1,5 +1,5 @@
-// The sets that minimize weight - reward * mass are nested, and grow with the reward. Between two of
-// them, the reward at which they tie finds a third, if there is one (Eisner and Severance). That
+// The sets that minimize weight - reward * mass are nested, and grow with the reward. Between two
+// of them, the reward at which they tie finds a third, if there is one (Eisner and Severance). That
 // picks the best of the many loosely attached parts of a social graph all at once.
 #include "rounding/balanced.hpp"
 #include "rounding/corridor.hpp"
@@ -12,7 +12,8 @@ constexpr int kMaxFlows = 24;
 
 }  // namespace
 
-std::array<Side, 2> parametric_cuts(const WeightedGraph& graph, const Side& pins, Context& context) {
+std::array<Side, 2> parametric_cuts(const WeightedGraph& graph, const Side& pins,
+                                    Context& context) {
   Side side(graph.nodes());
   std::vector<Node> open;
   double below = 0;  // the mass of side 1
@@ -22,7 +23,7 @@ std::array<Side, 2> parametric_cuts(const WeightedGraph& graph, const Side& pins
     below += graph.mass[v] * side[v];
   }
   Corridor corridor(graph, context.pulse);
-  for (int flows = 0; flows < kMaxFlows && open.size() > 1; ++flows) {
+  for (int flows = 0; flows < kMaxFlows && open.size() > 1 && !context.spent(); ++flows) {
     corridor.assign(open);
     double rise = 0;  // of the weight, if all open nodes join
     double mass = 0;
@@ -36,18 +37,17 @@ std::array<Side, 2> parametric_cuts(const WeightedGraph& graph, const Side& pins
     for (const Node v : open) corridor.tie(v, 1, rise * (graph.mass[v] / mass));
     if (!corridor.solve()) break;
 
-    const auto staying =
-        std::ranges::stable_partition(open, [&](Node v) { return corridor.side_of(v) == 1; });
-    const std::span joining(open.begin(), staying.begin());
-    if (joining.empty() || staying.empty()) break;
+    std::array<std::vector<Node>, 2> decided;
+    for (const Node v : open) decided[corridor.side_of(v)].push_back(v);
+    if (decided[0].empty() || decided[1].empty()) break;
     double joined = below;
-    for (const Node v : joining) joined += graph.mass[v];
+    for (const Node v : decided[1]) joined += graph.mass[v];
     if (joined >= context.balance.least) {
-      open.erase(staying.begin(), staying.end());
+      open = std::move(decided[1]);
     } else {
       below = joined;
-      for (const Node v : joining) side[v] = 1;
-      open.erase(open.begin(), staying.begin());
+      for (const Node v : decided[1]) side[v] = 1;
+      open = std::move(decided[0]);
     }
   }
   Side above = side;

@@ -12,8 +12,8 @@ namespace fastfw::rounding {
 
 namespace {
 
-constexpr double kNearMiss = 2;         // times the best sparsity
-constexpr Index kPromising = 2;         // cuts at a time
+constexpr double kNearMiss = 2;  // times the best sparsity
+constexpr Index kPromising = 2;  // cuts at a time
 constexpr Widths kNarrow{1.0 / 64, 1.0 / 4};
 constexpr Widths kWide{1, 1};
 

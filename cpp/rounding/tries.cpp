@@ -1,6 +1,5 @@
 #include "rounding/tries.hpp"
 
-
 namespace fastfw::rounding {
 
 namespace {
@@ -36,8 +35,10 @@ class Try {
     Side pins(graph_.nodes(), kOpen);
     for (const int side : {0, 1}) {
       double room = context_.draw(0.05, 0.7) * context_.balance.least;
-      for (Node n = 0; n < graph_.nodes() && room > 0; room -= graph_.mass[line[n++].second]) {
-        pins[line[n].second] = side;
+      for (const auto& [place, v] : line) {
+        pins[v] = side;
+        room -= graph_.mass[v];
+        if (room <= 0) break;
       }
       std::ranges::reverse(line);
     }
@@ -95,13 +96,16 @@ class Try {
   Bisection combined() {
     Partition partition(graph_, parent());
     std::vector<const Side*> others(1 + random_.below(kMostParents));
-    for (const Side*& other : others) other = &pool_.cuts()[random_.below(std::ssize(pool_.cuts()))].side;
+    for (const Side*& other : others)
+      other = &pool_.cuts()[random_.below(std::ssize(pool_.cuts()))].side;
     improve_by_overlay(partition, others, kick_steps(), context_);
     return finished(partition);
   }
 
  private:
-  [[nodiscard]] Index kick_steps() const { return std::min(kKickPasses * graph_.size(), kMostKickSteps); }
+  [[nodiscard]] Index kick_steps() const {
+    return std::min(kKickPasses * graph_.size(), kMostKickSteps);
+  }
 
   // The better the likelier.
   const Side& parent() {
@@ -147,7 +151,7 @@ class Try {
                         context_.balance);
       }
       const auto lump = nodes_where([&](Node v) { return cuts[0][v] != cuts[1][v]; });
-      if (std::ssize(lump) <= 1 + graph_.nodes() / kSmallLump) break;
+      if (context_.spent() || std::ssize(lump) <= 1 + graph_.nodes() / kSmallLump) break;
       const int to = static_cast<int>(random_.below(2));
       for (Node v = 0; v < graph_.nodes(); ++v) {
         if (cuts[to][v] != to) pins[v] = 1 - to;  // what lies beyond the lump stays there
@@ -206,10 +210,10 @@ void polish(Partition& partition, Context& context) {
   }
 }
 
-Bisection make_try(int kind, const WeightedGraph& graph, const Pool& pool,
-                   Context& context) {
+Bisection make_try(int kind, const WeightedGraph& graph, const Pool& pool, Context& context) {
   static constexpr std::array<Bisection (Try::*)(), kKindsOfTry> kKinds{
-      &Try::across, &Try::peeled, &Try::torn, &Try::redrawn, &Try::combined, &Try::detoured, &Try::kicked};
+      &Try::across,   &Try::peeled,   &Try::torn,  &Try::redrawn,
+      &Try::combined, &Try::detoured, &Try::kicked};
   return (Try(graph, pool, context).*kKinds[kind])();
 }
 

@@ -16,7 +16,6 @@ Bisection checked(const Partition& partition, Balance balance);
 void polish(Partition& partition, Context& context);
 
 // A new cut. The kinds that are not fresh make it from those of the pool, which must have some.
-Bisection make_try(int kind, const WeightedGraph& graph, const Pool& pool,
-                   Context& context);
+Bisection make_try(int kind, const WeightedGraph& graph, const Pool& pool, Context& context);
 
 }  // namespace fastfw::rounding

@@ -135,7 +135,10 @@ def test_threads_change_nothing():
 def test_a_cancelled_search_keeps_what_it_had_found():
     grid = matrix(nx.grid_2d_graph(12, 10))
     search = search_on(grid, 60.0)
-    with cancelled_at(lambda: 0.0 if len(search.weights()) else np.inf), pytest.raises(_core.Cancelled):
+    with (
+        cancelled_at(lambda: 0.0 if len(search.weights()) else np.inf),
+        pytest.raises(_core.Cancelled),
+    ):
         search.explore(10**15, 0)
     assert checked_best(search, grid, 60) < np.inf
 
