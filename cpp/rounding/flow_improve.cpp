@@ -25,7 +25,8 @@ bool redraw(Partition& partition, Corridor& corridor, double width) {
   const Side& side = partition.side();
   const auto mass = partition.mass();
   const double sparsity = partition.sparsity();
-  const double room = width * std::ranges::min(mass);
+  // The widest corridor must hold the whole lighter side, in whatever order that is summed.
+  const double room = width * std::ranges::min(mass) * (1 + kCancelled);
   const auto held = corridor.grow(side, partition.boundary(), {room, room});
   // No sparser cut weighs half as much. Larger flows would swamp the light ones.
   const double heaviest = sparsity * (mass[0] + mass[1]) * (mass[0] + mass[1]) / 2;

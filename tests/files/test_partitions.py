@@ -85,6 +85,7 @@ def test_wrong_objects(start, cause):
         ("4\n70 1\n10 0\n20 0\n30 0\n", [10, 70, 20, 30]),
         ("node;side\na;TRUE\nb;FALSE\nc;FALSE\nd;FALSE\n", NAMES),
         (pd.Series([1, 0, 0, 0], list("abcd")).to_csv(), NAMES),
+        ("Teams\nPart,age,Name\n1,7,a\n0,8,b\n0,9,c\n0,1,d\n", NAMES),
     ],
 )
 def test_files(content, labels, file):
@@ -103,6 +104,9 @@ def test_files(content, labels, file):
         ("4\n1 0\n2 1\n3 0\n9 0\n", "line 5: the graph has no node '9'"),
         ("0,0\n1,1\n2,0\n3,0\n", "line 1: the graph has no node '0'"),
         ("4 3\n2\n1 3\n2 4\n3\n", "line 2: expected a node and its part"),
+        ("1,N/A\n2,1\n3,0\n4,0\n", "line 1: a part must be a whole number, not 'N/A'"),
+        ("1,0\n2,1\n3,0\n4,0\nTotal,1\n", "wrong length.*only one of them has 'Total'"),
+        ("node,side\n", "the parts of 0 nodes"),
         ("left\nright\n", "holds no partition"),
     ],
 )

@@ -5,6 +5,7 @@ nodes, and then a node's number and its part on each line. A table has names in 
 """
 
 from collections.abc import Hashable, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -19,6 +20,14 @@ from fastfw._files.text.table import split_table
 
 _NAME = "the partition"
 _WORDS = {"false": 0, "true": 1}
+_TITLES = ("node", "vertex", "name", "label", "id"), ("side", "part", "partition", "block")
+_HEADER_ROWS = 10
+
+
+class _Columns(NamedTuple):
+    nodes: Cells | None  # None if the parts are in the nodes' order
+    parts: Cells
+    scotch: bool = False
 
 
 def read_partition(
@@ -27,28 +36,54 @@ def read_partition(
     """True for the nodes of one of its two parts."""
     with content_of(path) as data:
         names = [str(label).strip() for label in labels]
-        rows = _below_header(split_table(decode(data, encoding)[0]).rows, names)
-        top, first = rows[0]
-        scotch = rows.widths[:2].tolist() == [1, 2] and is_count(first[0])
-        if scotch:
-            rows = rows[1:]
-            check_count(top, int(first[0]), len(rows), "node")
-        width = min(int(rows.widths[0]), 2)
-        for line, cells in rows[rows.widths != width]:
-            wanted = "a node and its part" if width == 2 else "a node's part"
-            raise fault(line, f"expected {wanted}, found {shown(*cells)}")
-        parts = _parts(rows.columns(width - 1))
-        check_length(len(rows), len(names), _NAME)
-        side = two_parts(parts, _NAME)
-        return side if width == 1 else side[_rows_of(rows.columns(0), names, numbered=scotch)]
+        rows = split_table(decode(data, encoding)[0]).rows
+        nodes, parts, scotch = _titled(rows) or _untitled(_below_header(rows, set(names)))
+        numbers = _parts(parts)
+        if len(numbers) != len(names):
+            check_length(len(numbers), len(names), _NAME, "" if scotch else _stray(nodes, names))
+        side = two_parts(numbers, _NAME)
+        return side if nodes is None else side[_rows_of(nodes, names, numbered=scotch)]
 
 
-def _below_header(rows: Rows, names: list[str]) -> Rows:
-    """pandas calls a column without a name 0, and so does not look like a header."""
-    is_data = (is_number(cells[-1]) or cells[-1].lower() in _WORDS for _, cells in rows)
-    if (first := next((n for n, found in enumerate(is_data) if found), None)) is None:
+def _titled(rows: Rows) -> _Columns | None:
+    """A table whose header names both columns may have them anywhere, among others."""
+    for n, (_, cells) in enumerate(rows[:_HEADER_ROWS]):
+        titles = [cell.lower() for cell in cells]
+        node, part = ([titles.index(t) for t in known if t in titles] for known in _TITLES)
+        if node and part:
+            return _Columns(rows[n + 1 :].columns(node[0]), rows[n + 1 :].columns(part[0]))
+    return None
+
+
+def _below_header(rows: Rows, names: set[str]) -> Rows:
+    def holds_part(cells: list[str]) -> bool:
+        if cells == ["", "0"]:  # pandas's header for a column without a name
+            return "" in names
+        return cells[0] in names or is_number(cells[-1]) or cells[-1].lower() in _WORDS
+
+    if (first := next((n for n, row in enumerate(rows) if holds_part(row[1])), None)) is None:
         raise ValueError("the file holds no partition: no line ends in the number of a part")
-    return rows[first + (rows[first][1] == ["", "0"] and "" not in names) :]
+    return rows[first:]
+
+
+def _untitled(rows: Rows) -> _Columns:
+    top, first = rows[0]
+    if scotch := rows.widths[:2].tolist() == [1, 2] and is_count(first[0]):
+        rows = rows[1:]
+        check_count(top, int(first[0]), len(rows), "node")
+    width = min(int(rows.widths[0]), 2)
+    for line, cells in rows[rows.widths != width]:
+        wanted = "a node and its part" if width == 2 else "a node's part"
+        raise fault(line, f"expected {wanted}, found {shown(*cells)}")
+    return _Columns(rows.columns(0) if width == 2 else None, rows.columns(width - 1), scotch)
+
+
+def _stray(nodes: Cells | None, names: list[str]) -> str:
+    """A name that only one of the two has."""
+    if nodes is None:
+        return ""
+    odd = {text.removeprefix("'") for text in nodes.texts()} ^ set(names)
+    return f"; only one of them has {shown(min(odd))}" if odd else ""
 
 
 def _parts(cells: Cells) -> list[int]:
