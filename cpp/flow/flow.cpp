@@ -1,10 +1,7 @@
 #include "flow/flow.hpp"
 
 #include <algorithm>
-#include <atomic>
 #include <cmath>
-#include <limits>
-#include <numeric>
 #include <stdexcept>
 #include <utility>
 
@@ -15,8 +12,6 @@
 namespace fastfw {
 
 namespace {
-
-constexpr Index kParallelEdges = 200;
 
 // A worker's step is good by itself, but another's may have taken the same room since.
 double step_length(const Prices& prices, const Rerouter& worker, const Vector& flow) {
@@ -35,18 +30,6 @@ double step_length(const Prices& prices, const Rerouter& worker, const Vector& f
     if (slope_at(step) <= -initial) return step;
   }
   return 0;
-}
-
-// Meets the demands along the tree, and uses them up.
-Vector tree_flow(const EdgeList& graph, const ShortestPaths& tree, Vector& demands) {
-  Vector flow(graph.edges());
-  for (Index n = std::ssize(tree.settled()) - 1; n > 0; --n) {
-    const Node node = tree.settled()[n];
-    const EdgeList::Arc up = tree.parent(node);
-    demands[up.to] += demands[node];
-    flow[up.edge] = inward(node, up) * demands[node];
-  }
-  return flow;
 }
 
 // The mean lengths pile up on the worst few edges, and cells that follow them alone would only
@@ -72,49 +55,8 @@ Vector drawing_lengths(const EdgeList& graph, const Vector& congestions, const V
 
 }  // namespace
 
-Flow::Flow(const SparseMatrix& adjacency, const double* mass, double floor,
-           std::span<const Node> kept)
-    : Flow(EdgeList(adjacency), mass, floor, kept) {}
-
-Flow::Flow(const EdgeList& whole, const double* mass, double floor, std::span<const Node> kept)
-    : trunk_(Trunk::of(whole, mass, floor, kept)),
-      whole_edges_(whole.edges()),
-      floor_(floor),
-      loads_(trunk_.graph.edges()),
-      mean_lengths_(trunk_.graph.edges()),
-      losses_(trunk_.graph.nodes()) {
-  for (Edge e = 0; e < trunk_.graph.edges(); ++e) {
-    mean_lengths_[e] = 1 / (trunk_.graph.capacities[e] * trunk_.graph.edges());
-  }
-}
-
-Goal Flow::goal(const bool* side, double floor, Index most) const {
-  Goal goal{{}, floor, most};
-  for (const Node node : trunk_.whole_nodes) goal.side.push_back(side[node] ? 1 : 0);
-  return goal;
-}
-
-void Flow::place(const bool* side, double floor, Index least, Index most, std::uint64_t seed) {
-  Random random(seed);
-  cells_ = first_cells(trunk_, goal(side, floor, most), least, random);
-  flows_.assign(cells_.count(), {});
-  std::ranges::fill(loads_, 0.0);
-}
-
-void Flow::resume(std::span<const Node> sources, const std::int32_t* owner) {
-  Cells cells;
-  for (const Node node : trunk_.whole_nodes) cells.owner.push_back(owner[node]);
-  for (const Node source : sources) {
-    const Node node = trunk_.node_of[source];
-    if (trunk_.whole_nodes[node] != source || cells.owner[node] != cells.count()) {
-      throw std::invalid_argument("a landmark was not kept, or is not in its own cell");
-    }
-    cells.sources.push_back(node);
-  }
-  cells.weigh(trunk_.mass);
-  cells_ = std::move(cells);
-  flows_.assign(cells_.count(), {});
-  std::ranges::fill(loads_, 0.0);
+void Flow::write_demands(Index landmark, Vector& demands) const {
+  cells_.write_demands(landmark, trunk_.mass, demands);
 }
 
 void Flow::resume_flow(Index landmark, const double* flow) {
@@ -124,34 +66,9 @@ void Flow::resume_flow(Index landmark, const double* flow) {
     own.push_back(trunk_.direction(e) * flow[trunk_.whole_edges[e]]);
   }
   Vector demands;
-  cells_.write_demands(landmark, trunk_.mass, demands);
+  write_demands(landmark, demands);
   redirect(trunk_.graph, demands, own);
   for (Edge e = 0; e < trunk_.graph.edges(); ++e) loads_[e] += std::abs(own[e]);
-}
-
-// Returns the number of workers to use.
-Index Flow::hire() {
-  const Index count = trunk_.graph.edges() > kParallelEdges ? thread_count() : 1;
-  workers_.reserve(count);
-  while (std::ssize(workers_) < count) workers_.emplace_back(trunk_.graph);
-  return count;
-}
-
-// The tasks must not depend on which worker they get.
-void Flow::share_out(Index tasks, const std::function<void(Index, Rerouter&)>& task) {
-  [[maybe_unused]] const Index count = hire();
-  Watch watch;
-  std::atomic<bool> out_of_memory = false;  // no exception may leave a parallel region
-#pragma omp parallel for schedule(dynamic) num_threads(count)
-  for (Index n = 0; n < tasks; ++n) {
-    try {
-      if (!watch.expired() && !out_of_memory) task(n, workers_[thread_number()]);
-    } catch (const std::bad_alloc&) {
-      out_of_memory = true;
-    }
-  }
-  if (out_of_memory) throw std::bad_alloc();
-  watch.check();
 }
 
 // Worker 0's prices take in the steps of the others, each shortened as far as it must be.
@@ -163,36 +80,6 @@ void Flow::merge(std::span<const std::int32_t> landmarks) {
     for (const auto [edge, before] : workers_[n].changes()) {
       if (step < 1) flow[edge] = before + step * (flow[edge] - before);
       prices.set_load(edge, prices.load(edge) + (std::abs(flow[edge]) - std::abs(before)));
-    }
-  }
-}
-
-void Flow::route(std::span<const std::int32_t> landmarks, double sharpness) {
-  const EdgeList& graph = trunk_.graph;
-  std::vector<bool> routed(flows_.size());
-  for (std::size_t n = 0; n < flows_.size(); ++n) routed[n] = !flows_[n].empty();
-  for (const Index landmark : landmarks) {
-    if (routed[landmark]) throw std::invalid_argument("the landmark has a flow already");
-    routed[landmark] = true;
-  }
-  const double share =
-      std::inner_product(routed.begin(), routed.end(), cells_.weights.begin(), 0.0);
-  const double reference = std::max(congestion(), share * floor_);
-  const Index threads = hire();
-  Prices& prices = workers_[0].prices;
-  prices.reset(loads_, sharpness, reference);
-  for (Index first = 0; first < std::ssize(landmarks); first += threads) {
-    const auto batch = landmarks.subspan(first, std::min(threads, std::ssize(landmarks) - first));
-    share_out(std::ssize(batch), [&](Index n, Rerouter& worker) {
-      cells_.write_demands(batch[n], trunk_.mass, worker.demands);
-      worker.tree.grow(cells_.sources[batch[n]], prices.lengths().data());
-      flows_[batch[n]] = tree_flow(graph, worker.tree, worker.demands);
-    });
-#pragma omp parallel for schedule(static) if (graph.edges() > kParallelSize)
-    for (Edge e = 0; e < graph.edges(); ++e) {
-      double rise = 0;
-      for (const Index landmark : batch) rise += std::abs(flows_[landmark][e]);
-      if (rise > 0) prices.set_load(e, loads_[e] += rise);
     }
   }
 }
@@ -246,19 +133,6 @@ Vector Flow::improve(std::span<const std::int32_t> landmarks, double sharpness) 
   return excesses;
 }
 
-void Flow::sum_loads() {
-  constexpr Index kStretch = 8192;
-  const Index edges = trunk_.graph.edges();
-  share_out(ceil_div(edges, kStretch), [&](Index stretch, Rerouter&) {
-    const Index first = stretch * kStretch;
-    const Index last = std::min(first + kStretch, edges);
-    std::fill(loads_.begin() + first, loads_.begin() + last, 0.0);
-    for (const Vector& flow : flows_) {
-      for (Index e = first; e < last && !flow.empty(); ++e) loads_[e] += std::abs(flow[e]);
-    }
-  });
-}
-
 void Flow::split(const bool* side, double floor, Index most, std::uint64_t seed) {
   const EdgeList& graph = trunk_.graph;
   require_routed();
@@ -283,7 +157,7 @@ void Flow::split(const bool* side, double floor, Index most, std::uint64_t seed)
   flows_.resize(cells_.count());
   for (Index heir = old.count(); heir < cells_.count(); ++heir) flows_[heir].reserve(graph.edges());
   const auto adapt = [&](Index landmark, Rerouter& worker) {
-    cells_.write_demands(landmark, trunk_.mass, worker.demands);
+    write_demands(landmark, worker.demands);
     redirect(graph, worker.demands, flows_[landmark]);
   };
   share_out(cells_.count() - old.count(), [&](Index n, Rerouter& worker) {
@@ -310,7 +184,7 @@ Vector Flow::costs(double sharpness) {
 }
 
 void Flow::write_flows(std::span<const Edge> edges, float* out) const {
-  std::vector<Edge> columns(whole_edges_, -1);
+  std::vector<Edge> columns(whole_edges(), -1);
   for (Edge column = 0; column < std::ssize(edges); ++column) columns[edges[column]] = column;
   struct Pick {
     Edge edge;
@@ -331,20 +205,6 @@ void Flow::write_flows(std::span<const Edge> edges, float* out) const {
       out[landmark * width + column] =
           flow.empty() ? 0 : static_cast<float>(direction * flow[edge]);
     }
-  }
-}
-
-double Flow::congestion() const {
-  double largest = 0;
-  for (Edge e = 0; e < trunk_.graph.edges(); ++e) {
-    largest = std::max(largest, loads_[e] / trunk_.graph.capacities[e]);
-  }
-  return largest;
-}
-
-void Flow::require_routed() const {
-  if (flows_.empty() || std::ranges::any_of(flows_, &Vector::empty)) {
-    throw std::invalid_argument("every landmark must be routed first");
   }
 }
 

@@ -8,31 +8,11 @@
 
 #include "base/team.hpp"
 #include "base/watch.hpp"
+#include "flow/rounding_errors.hpp"
 
 namespace fastfw {
 
 namespace {
-
-constexpr double kEpsilon = std::numeric_limits<double>::epsilon();
-// The allowance for rounding is this many times what this file needs, so that a checker which
-// forms the flows and adds them up in its own way can confirm the bound.
-constexpr double kGenerosity = 16;
-
-// Kahan's sum: of positive numbers, it is right to within two units in the last place.
-class Sum {
- public:
-  void add(double term) {
-    const double corrected = term - lost_;
-    const double next = total_ + corrected;
-    lost_ = (next - total_) - corrected;
-    total_ = next;
-  }
-  [[nodiscard]] double value() const { return total_; }
-
- private:
-  double total_ = 0;
-  double lost_ = 0;
-};
 
 // Kruskal's algorithm. Among equal edges, the first comes first.
 std::vector<bool> heaviest_tree(const EdgeList& graph) {
@@ -66,10 +46,7 @@ void sum_subtrees(const std::vector<std::int32_t>& parents, Vector& values) {
 }  // namespace
 
 FlowProver::FlowProver(const SparseMatrix& adjacency, const double* node_weights)
-    : graph_(adjacency), shares_(node_weights, node_weights + graph_.nodes()) {
-  Sum total;
-  for (const double weight : shares_) total.add(weight);
-  for (double& share : shares_) share /= total.value();
+    : graph_(adjacency), shares_(shares_of({node_weights, node_weights + graph_.nodes()})) {
   const std::vector<bool> in_tree = heaviest_tree(graph_);
   for (Edge edge = 0; edge < graph_.edges(); ++edge) {
     if (!in_tree[edge]) chords_.push_back(edge);
@@ -111,7 +88,7 @@ void FlowProver::hang(Node root, const std::vector<bool>& in_tree) {
 }
 
 double FlowProver::congestion(std::span<const Node> sources, const std::int32_t* owner,
-                              View<const float> flows, double* loads) const {
+                              View<const float> flows) const {
   const Index nodes = graph_.nodes();
   const Index count = std::ssize(sources);
   const Index chords = std::ssize(chords_);
@@ -168,13 +145,12 @@ double FlowProver::congestion(std::span<const Node> sources, const std::int32_t*
   }
   for (Index place = 0; place < nodes; ++place) {
     const auto roundings = static_cast<double>(graph_.arcs(order_[place]).size() + 8);
-    missing[place] *= kGenerosity * roundings * kEpsilon;
+    missing[place] *= kAllowance * roundings;
   }
   sum_subtrees(parents_, missing);
 
   double largest = 0;
   const auto carry = [&](Edge edge, double load) {
-    loads[edge] = load;
     const double congestion = load / graph_.capacities[edge];
     largest = std::isnan(congestion) ? std::numeric_limits<double>::infinity()
                                      : std::max(largest, congestion);
@@ -182,7 +158,7 @@ double FlowProver::congestion(std::span<const Node> sources, const std::int32_t*
   for (Index place = 1; place < nodes; ++place)
     carry(branches_[place - 1], sums[place] + missing[place]);
   for (Index chord = 0; chord < chords; ++chord) carry(chords_[chord], sums[nodes + chord]);
-  return largest * (1 + kGenerosity * static_cast<double>(count + 8) * kEpsilon);
+  return largest * (1 + kAllowance * static_cast<double>(count + 8));
 }
 
 }  // namespace fastfw

@@ -16,9 +16,9 @@ class FlowProver {
   FlowProver(const SparseMatrix& adjacency, const double* node_weights);
 
   // No less than the largest load over capacity, in exact arithmetic. `flows` has a row for each
-  // source and a column for each chord. Sets `loads` for each edge.
+  // source and a column for each chord.
   double congestion(std::span<const Node> sources, const std::int32_t* owner,
-                    View<const float> flows, double* loads) const;
+                    View<const float> flows) const;
 
   [[nodiscard]] const EdgeList& graph() const { return graph_; }
   [[nodiscard]] const Vector& shares() const { return shares_; }

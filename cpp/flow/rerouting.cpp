@@ -56,7 +56,7 @@ double Rerouter::find_detours(const Vector& flow) {
     const double rise = distances[graph_.heads[e]] - distances[graph_.tails[e]];
     const double length = std::abs(flow[e]) * prices.length(e);
     const double excess = length - flow[e] * rise;
-    summed_lengths[e] += prices.length(e);
+    summed_lengths[e] += std::min(prices.length(e), longest);
     if (excess > 1e-7 * length && std::abs(rise) < kInfinity) {
       detours_.emplace_back(excess, e);
       total += excess;

@@ -5,6 +5,8 @@
 // for traffic assignment (2006).
 #pragma once
 
+#include <limits>
+
 #include "flow/prices.hpp"
 #include "graph/shortest_paths.hpp"
 
@@ -28,8 +30,9 @@ class Rerouter {
 
   Prices prices;
   ShortestPaths tree;
-  Vector demands;         // room for one landmark's
-  Vector summed_lengths;  // over the calls of `improve`
+  Vector demands;                                            // room for one landmark's
+  Vector summed_lengths;                                     // over the calls of `improve`
+  double longest = std::numeric_limits<double>::infinity();  // that any length counts for there
 
  private:
   struct Leg {

@@ -1,35 +1,12 @@
-// What the mean lengths tell about a flow: where its cells lose, and where the cut may lie.
-//
-// The lengths of any one moment swing with each step. Their mean is the better dual solution.
+// What the mean lengths tell about a flow: why it is congested, and where its cells lose.
 #include <algorithm>
-#include <limits>
 #include <numeric>
-#include <utility>
 
 #include "flow/flow.hpp"
 
 namespace fastfw {
 
 namespace {
-
-constexpr double kMemory = 0.3;  // of the mean lengths, from one pass to the next
-
-// Evenly spaced draws by the odds, from a random start.
-std::vector<Index> spread_draws(const Vector& odds, Index count, Random& random) {
-  const double spacing =
-      std::accumulate(odds.begin(), odds.end(), 0.0) / static_cast<double>(count);
-  std::vector<Index> draws;
-  double wait = random.uniform() * spacing;
-  for (Index n = 0; n < std::ssize(odds); ++n) {
-    wait -= odds[n];
-    while (wait <= 0 && std::ssize(draws) < count) {
-      draws.push_back(n);
-      wait += spacing;
-    }
-  }
-  draws.resize(count);
-  return draws;
-}
 
 // Two nodes that share a part of their way to the landmark waste it twice in meeting there. That
 // is all that a whisker loses, and no sample of far nodes would show it.
@@ -50,22 +27,6 @@ Vector losses_within_cells(const ShortestPaths& forest, Vector below) {
 
 }  // namespace
 
-void Flow::renew_mean_lengths() {
-  const EdgeList& graph = trunk_.graph;
-  hire();
-  Vector& sums = workers_[0].summed_lengths;
-  for (std::size_t n = 1; n < workers_.size(); ++n) {
-    for (Edge e = 0; e < graph.edges(); ++e)
-      sums[e] += std::exchange(workers_[n].summed_lengths[e], 0);
-  }
-  const double volume = std::inner_product(sums.begin(), sums.end(), graph.capacities.begin(), 0.0);
-  const double memory = std::exchange(memory_, volume > 0 ? kMemory : memory_);
-  for (Edge e = 0; volume > 0 && e < graph.edges(); ++e) {
-    mean_lengths_[e] =
-        memory * mean_lengths_[e] + (1 - memory) * std::exchange(sums[e], 0) / volume;
-  }
-}
-
 Flow::Survey Flow::survey(Index samples, std::uint64_t seed) {
   require_routed();
   renew_mean_lengths();
@@ -84,13 +45,7 @@ Flow::Survey Flow::survey(Index samples, std::uint64_t seed) {
   Vector excesses(samples);
   share_out(samples + 1, [&](Index n, Rerouter& worker) {
     if (n == samples) {
-      Vector inside = mean_lengths_;
-      for (Edge e = 0; e < graph.edges(); ++e) {
-        if (cells_.owner[graph.tails[e]] == cells_.owner[graph.heads[e]]) continue;
-        inside[e] = std::numeric_limits<double>::infinity();
-      }
-      worker.tree.grow(cells_.sources, inside.data());
-      distances[n] = worker.tree.distances();
+      distances[n] = distances_within_cells(worker.tree);
       losses_ = losses_within_cells(worker.tree, trunk_.mass);
       return;
     }
@@ -98,7 +53,7 @@ Flow::Survey Flow::survey(Index samples, std::uint64_t seed) {
     worker.tree.grow(cells_.sources[landmark], mean_lengths_.data());
     distances[n] = worker.tree.distances();
     Vector& demands = worker.demands;
-    cells_.write_demands(landmark, trunk_.mass, demands);
+    write_demands(landmark, demands);
     const double least =
         std::inner_product(demands.begin(), demands.end(), distances[n].begin(), 0.0);
     excesses[n] = (costs[landmark] - least) / odds[landmark];
@@ -121,27 +76,6 @@ Flow::Survey Flow::survey(Index samples, std::uint64_t seed) {
   return {.blur = 1 - length / congestion(),
           .excess = std::accumulate(excesses.begin(), excesses.end(), 0.0) / count / length,
           .detours = std::accumulate(losses_.begin(), losses_.end(), 0.0) / length};
-}
-
-Vector Flow::distances(Index count, std::uint64_t seed) {
-  const EdgeList& graph = trunk_.graph;
-  Random random(seed);
-  Vector volumes(graph.edges());
-  for (Edge e = 0; e < graph.edges(); ++e) volumes[e] = mean_lengths_[e] * loads_[e];
-  // Half start at a busy edge, which the small side of a lopsided cut is likely to touch.
-  std::vector<Index> centres = spread_draws(trunk_.mass, count / 2, random);
-  for (const Index e : spread_draws(volumes, count - count / 2, random)) {
-    centres.push_back(random.below(2) == 0 ? graph.tails[e] : graph.heads[e]);
-  }
-  const Index width = std::ssize(trunk_.node_of);
-  Vector all(count * width);
-  share_out(count, [&](Index row, Rerouter& worker) {
-    worker.tree.grow(static_cast<Node>(centres[row]), mean_lengths_.data());
-    for (Index node = 0; node < width; ++node) {
-      all[row * width + node] = worker.tree.distances()[trunk_.node_of[node]];
-    }
-  });
-  return all;
 }
 
 }  // namespace fastfw

@@ -14,11 +14,12 @@ constexpr Node kNone = -1;
 struct Folding {
   std::vector<Node> stems;   // the neighbour that each node was folded into, or kNone
   std::vector<Node> folded;  // leaves first
+  std::vector<Edge> edges;   // that those hang on
 };
 
 Folding fold_trees(const EdgeList& whole, Vector& mass, double congestion,
                    std::span<const Node> kept) {
-  Folding result{std::vector<Node>(whole.nodes(), kNone), {}};
+  Folding result{std::vector<Node>(whole.nodes(), kNone), {}, {}};
   std::vector<Index> degrees(whole.nodes());
   for (Node node = 0; node < whole.nodes(); ++node) degrees[node] = std::ssize(whole.arcs(node));
   for (const Node node : kept) ++degrees[node];
@@ -31,6 +32,7 @@ Folding fold_trees(const EdgeList& whole, Vector& mass, double congestion,
       if (stem == arcs.end() || 2 * mass[leaf] > congestion * whole.capacities[stem->edge]) break;
       result.stems[leaf] = stem->to;
       result.folded.push_back(leaf);
+      result.edges.push_back(stem->edge);
       mass[stem->to] += mass[leaf];
       degrees[leaf] = 0;
       leaf = stem->to;
@@ -75,7 +77,7 @@ Trunk Trunk::of(const EdgeList& whole, const double* mass, double congestion,
   Vector shares(mass, mass + whole.nodes());
   const double total = std::accumulate(shares.begin(), shares.end(), 0.0);
   for (double& share : shares) share /= total;
-  const auto [stems, folded] = fold_trees(whole, shares, congestion, kept);
+  const auto [stems, folded, stem_edges] = fold_trees(whole, shares, congestion, kept);
 
   std::vector<Node> numbers(whole.nodes(), kNone);
   std::vector<Node> order = patch_order(whole, stems, numbers);
@@ -97,12 +99,16 @@ Trunk Trunk::of(const EdgeList& whole, const double* mass, double congestion,
       capacities.push_back(whole.capacities[edge]);
     }
   }
-  for (auto leaf = folded.rbegin(); leaf != folded.rend(); ++leaf) {
-    numbers[*leaf] = numbers[stems[*leaf]];
+  std::vector<Stem> hanging(folded.size());
+  for (Index n = std::ssize(folded) - 1; n >= 0; --n) {
+    const Node leaf = folded[n];
+    numbers[leaf] = numbers[stems[leaf]];
+    const double share = shares[leaf] / masses[numbers[leaf]];
+    hanging[n] = {stem_edges[n], numbers[leaf], leaf > stems[leaf] ? share : -share};
   }
   EdgeList graph(std::ssize(order), std::move(tails), std::move(heads), std::move(capacities));
-  return {std::move(graph), std::move(masses), std::move(numbers), std::move(order),
-          std::move(edges)};
+  return {std::move(graph), std::move(masses), std::move(numbers),
+          std::move(order), std::move(edges),  std::move(hanging)};
 }
 
 }  // namespace fastfw

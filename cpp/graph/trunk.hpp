@@ -20,6 +20,13 @@ struct Trunk {
   std::vector<Node> whole_nodes;  // for each node here
   std::vector<Edge> whole_edges;  // for each edge here
 
+  struct Stem {
+    Edge edge;     // of the whole graph
+    Node node;     // where its tree hangs here
+    double share;  // of that node's mass, which lies beyond the edge; negative if at its tail
+  };
+  std::vector<Stem> stems;
+
   // -1 if the renumbering turned the edge round, and otherwise 1.
   [[nodiscard]] double direction(Edge edge) const {
     return whole_nodes[graph.tails[edge]] < whole_nodes[graph.heads[edge]] ? 1.0 : -1.0;

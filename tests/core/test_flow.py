@@ -143,7 +143,7 @@ def test_the_proven_congestion_is_just_above_the_exact_one(threads, rng):
         sources, cells = rng.integers(d, size=count), rng.integers(count, size=d)
         chords = rng.standard_normal((count, len(prover.chords()))).astype(np.float32)
         with core_threads(threads):
-            found, _ = prover.congestion(sources.astype(np.int32), cells.astype(np.int32), chords)
+            found = prover.congestion(sources.astype(np.int32), cells.astype(np.int32), chords)
         exact = exact_congestion(prover, adjacency, mass, sources, cells, chords)
         assert exact <= Fraction(found) <= exact * (1 + Fraction(1, 10**6))
 

@@ -25,6 +25,8 @@ _SECONDS = {
     "flow_steps": 1e-5,  # the fixed part of rerouting one landmark's flow
     "flow_nodes": 1.2e-7,  # for each landmark
     "flow_edges": 2.5e-8,  # likewise
+    "search_steps": 1e-8,  # arcs that the search for a balanced cut visits
+    "cases": 2e-3,  # the fixed part of setting up or proving one case of a balanced cut
     "multilevel_batches": 0.1,  # the fixed part of a few multilevel cuts
     "multilevel_arcs": 1.5e-6,  # edges, each in both directions
     "lanczos_nodes": 3e-5,  # for a few of a sparse matrix's lowest eigenvectors

@@ -51,8 +51,10 @@ class Options:
         if self.callback is not None:
             check_callable("callback", self.callback)
 
+    @property
+    def has_limit(self) -> bool:
+        return (self.time_limit, self.max_iter, self.max_epochs) != (None, None, None)
+
     def limited_by_default(self, max_iter: int | None, max_epochs: float | None) -> Self:
         """With these limits, unless the user gave any."""
-        if (self.time_limit, self.max_iter, self.max_epochs) != (None, None, None):
-            return self
-        return replace(self, max_iter=max_iter, max_epochs=max_epochs)
+        return self if self.has_limit else replace(self, max_iter=max_iter, max_epochs=max_epochs)

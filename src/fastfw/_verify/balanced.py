@@ -9,6 +9,7 @@ import numpy as np
 from fastfw._base.arrays import Bools, Floats
 from fastfw._files.graphs.given import checked_graph
 from fastfw._verify.bisection import bisection_bound
+from fastfw._verify.cases import bound_by_cases
 from fastfw._verify.claims import (
     AGREEMENT,
     Verification,
@@ -94,6 +95,8 @@ def _proven_bound(
     whole = bool((adjacency.data == np.rint(adjacency.data)).all())
     if getattr(certificate, "sources", None) is not None:
         bound = balanced_flow_bound(adjacency, mass, certificate, min_side)
+    elif cases := getattr(certificate, "cases", None):
+        bound = bound_by_cases(adjacency, mass, cases, min_side)
     else:
         rounds_up = whole and 0 < claimed < 2.0**53
         wanted = math.nextafter(math.ceil(claimed) - 1, math.inf) if rounds_up else claimed

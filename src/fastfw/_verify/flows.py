@@ -65,31 +65,49 @@ def flow_bound(adjacency: Any, mass: Floats, certificate: Flows) -> float:
     return scale / congestion * (1 - (len(sources) + 8) * ROUNDOFF)
 
 
-def balanced_flow_bound(adjacency: Any, mass: Floats, certificate: Flows, min_side: float) -> float:
+def balanced_flow_bound(
+    adjacency: Any,
+    mass: Floats,
+    certificate: Flows,
+    min_side: float,
+    *,
+    by_cases: bool = False,
+    parted: tuple[int, int] | None = None,
+) -> float:
     """What the flows prove of every cut with about this share of the mass on each side.
 
     They need not meet their demands. A cut with the share q parts 2 q (1 - q) of the pairs, and
     each landmark from some set of nodes, for which its flow has delivered a surplus or too little.
+
+    If the nodes that are parted from their own landmark weigh z, the cells on the lighter side
+    weigh at least q - z. So 1 - 2 q times the extra demand within a cell is enough, and a proof
+    `by_cases` asks no more. It may have a last flow, between two nodes that the cuts have `parted`.
     """
     d, edges = len(mass), sparse.triu(adjacency, 1, format="csr").sorted_indices().tocoo()
     sources, cells, scale = _checked_landmarks(certificate, d)
     shares, least = mass / math.fsum(mass), min_side * (1 - _SHARE_TOLERANCE)
     weights = _cell_weights(shares, cells, len(sources))
+    home = scale * (1 - 2 * least if by_cases else 1)
     loads, terms = np.zeros(edges.nnz), [2 * least * (1 - least) * scale * (1 - 4 * ROUNDOFF)]
-    for landmark, flow in enumerate(_checked_flows(certificate, len(sources), edges.nnz)):
+    count = len(sources) + (parted is not None)
+    for landmark, flow in enumerate(_checked_flows(certificate, count, edges.nnz)):
         surplus = np.bincount(edges.col, flow, d) - np.bincount(edges.row, flow, d)
-        surplus -= (scale * weights[landmark] + scale * (cells == landmark)) * shares
+        loads += np.abs(flow)
+        if parted is not None and landmark == len(sources):
+            lacking = float(np.minimum(np.delete(surplus, parted), 0).sum())
+            terms += [surplus[parted[1]], lacking * (1 + (d + 4) * ROUNDOFF)]
+            continue
+        surplus -= (scale * weights[landmark] + home * (cells == landmark)) * shares
         others = np.arange(d) != sources[landmark]
         terms.append(_least_sum(surplus[others], shares[others], least))
-        loads += np.abs(flow)
 
     # A node's balance took one rounding for each edge, and its demand about ten.
     through = np.bincount(edges.row, loads, d) + np.bincount(edges.col, loads, d)
     noise = ROUNDOFF * (float((np.diff(adjacency.indptr) + 4) @ through) + 32 * scale)
-    proven = math.fsum([*terms, -noise, -len(sources) * d * _UNDERFLOW])
+    proven = math.fsum([*terms, -noise, -count * d * _UNDERFLOW])
     with np.errstate(over="ignore"):
         congestion = float((loads / edges.data).max(initial=0.0)) + _UNDERFLOW
-    return max(proven, 0.0) / congestion * (1 - (len(sources) + 8) * ROUNDOFF)
+    return max(proven, 0.0) / congestion * (1 - (count + 8) * ROUNDOFF)
 
 
 def _least_sum(values: Floats, shares: Floats, least: float) -> float:
@@ -101,7 +119,7 @@ def _least_sum(values: Floats, shares: Floats, least: float) -> float:
     if not least <= short <= 1 - least:
         order = np.argsort(values / shares)
         place = np.searchsorted(np.cumsum(shares[order]), min(max(short, least), 1 - least))
-        node = order[min(place, len(order) - 1)]
+        node = order[min(int(place), len(order) - 1)]
         price = float(np.clip(values[node] / shares[node], -_LARGEST, _LARGEST))
     below = float(np.minimum(values - price * shares, 0).sum())
     noise = ROUNDOFF * ((len(values) + 4) * -below + 16 * abs(price))

@@ -9,11 +9,13 @@ from numpy.random import Generator
 
 from fastfw._base.arrays import Bools
 from fastfw._cuts.balanced.balance import check_balance, instance_of
+from fastfw._cuts.balanced.by_homotopy import by_homotopy
 from fastfw._cuts.balanced.result import BalancedCutResult
 from fastfw._cuts.balanced.rounding import Cut, Rounding
 from fastfw._cuts.balanced.solver import by_default_method
 from fastfw._cuts.balanced.start import check_start, with_start
 from fastfw._cuts.certificate import Certificate
+from fastfw._cuts.flows.budget import check_flow_fits
 from fastfw._files.atomic import FilePath
 from fastfw._files.graphs.given import checked_graph, checked_node_weights, notes_for_result
 from fastfw._files.graphs.own_weights import own_weights_by_default
@@ -81,8 +83,6 @@ def balanced_cut(
     """
     options = Options.among(locals())
     check_balance(imbalance, min_side)
-    if options.method is not None:
-        raise ValueError(f"balanced_cut has only the method 'auto', not {options.method._name!r}")
     return run(_BalancedCut(graph, weight, node_weights, (imbalance, min_side), start), options)
 
 
@@ -136,9 +136,13 @@ class _BalancedCut(Application[BalancedCutResult]):
             zero = solved(options, 0.0, 0.0, 0.0)
             return zero, lambda ended: self._result(rounding.best, Certificate(), ended)
 
-        solver = by_default_method(
-            instance, rounding, earlier and earlier._memory, options.tol, rng
-        )
+        memory = earlier and earlier._memory
+        if options.method is not None:
+            paper = by_homotopy(options.method, instance, rounding, memory, options.tol, rng)
+            paper = replace(paper, steps=_after_refining(given, rounding, paper.steps))
+            return paper, lambda ended: self._result(rounding.best, None, ended)
+        check_flow_fits(self._graph.nodes, self._graph.edges)
+        solver = by_default_method(instance, rounding, memory, options, rng)
 
         def result(ended: Run) -> BalancedCutResult:
             cut = self._result(rounding.best, solver.monitor.certificate, ended)

@@ -45,10 +45,10 @@ class Instance:
 
     def rounded_up(self, bound: float) -> float:
         """With whole-number edge weights, every cut weighs a whole number."""
-        return float(math.ceil(bound)) if self._whole_edges else bound
+        return float(math.ceil(bound)) if self.has_whole_edges else bound
 
     @cached_property
-    def _whole_edges(self) -> bool:
+    def has_whole_edges(self) -> bool:
         return are_whole(self.adjacency.data)
 
 

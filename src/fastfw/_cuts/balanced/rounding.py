@@ -119,7 +119,7 @@ class Rounding:
             self._best = cut
 
     def _work_since(self, steps: int, more_seconds: float = 0.0) -> Work:
-        return Work(0.0, seconds_for(scanned_pairs=self._search.steps - steps) + more_seconds)
+        return Work(0.0, seconds_for(search_steps=self._search.steps - steps) + more_seconds)
 
     def _first_partitions(self, rng: Generator) -> float:
         instance = self._instance

@@ -20,7 +20,6 @@ class FlowProof(NamedTuple):
 
     bound: float
     flows: TreeFlows
-    loads: Floats  # of each edge, for a scale of 1
 
 
 class FlowProver:
@@ -36,10 +35,10 @@ class FlowProver:
         self, sources: Indices, cells: Indices, along_chords: NDArray[np.float32]
     ) -> FlowProof:
         """No cut with the share q on one side weighs less than 2 q (1 - q) times the bound."""
-        congestion, loads = self._core.congestion(sources, cells, along_chords)
+        congestion = self._core.congestion(sources, cells, along_chords)
         scale = 1 / congestion if 1 / congestion > _LEAST_BOUND else 0.0
         flows = TreeFlows(self.tree, sources, cells, scale, along_chords)
-        return FlowProof(scale * (1 - _MARGIN), flows, loads)
+        return FlowProof(scale * (1 - _MARGIN), flows)
 
     def prove_tree(self) -> FlowProof:
         """The weak bound that needs no routing: the root sends everything along the tree."""

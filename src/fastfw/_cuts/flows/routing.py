@@ -11,12 +11,12 @@ from fastfw import _core
 from fastfw._base.arrays import Bools, Floats
 from fastfw._base.to_core import draw_seed
 from fastfw._base.work import Work
-from fastfw._cuts.flows.budget import Budget, turn_seconds
+from fastfw._cuts.flows.budget import Budget
+from fastfw._cuts.flows.schedule import Schedule, merged
 from fastfw._cuts.flows.tree_flows import Indices
 
 _BLUNTEST = 20.0
 _SHARPNESS_TIMES_GAP = 2.5  # the soft maximum then costs about half of the gap
-_PIECE_SECONDS = 0.5  # a longer pass is split, so that limits and callbacks get their turn
 _MOST_TURNS = 6  # of one landmark in a pass
 _RELIEFS = 12
 
@@ -36,48 +36,29 @@ class Target(NamedTuple):
     congestion: float
 
 
-class Routing:
-    """Its long operations are generators, which yield the work of each short piece."""
+class Routing(Schedule[_core.Flow]):
+    """For a flow that meets every demand."""
 
     def __init__(
         self, edges: Any, mass: Floats, floor: float, kept: Indices, rng: Generator
     ) -> None:
-        self.flow = _core.Flow(edges, mass, floor, kept)
-        self._rng = rng
-        self._nodes, self._edges = self.flow.size()
+        super().__init__(_core.Flow(edges, mass, floor, kept), rng)
         # An empty edge's length is (2 / sharpness)^4 of a full one's. All together must be little.
         self.sharpness = max(_BLUNTEST, 4 * self._edges**0.25)
         self._excesses: Floats | None = None  # of each landmark at its latest turn
 
-    @property
-    def landmarks(self) -> int:
-        return len(self.flow.weights())
-
-    @property
-    def has_every_node(self) -> bool:
-        return self.landmarks == self._nodes
-
-    def work(self, turns: float) -> Work:
-        """The cost of so many landmarks' turns."""
-        return Work(2 * turns * self._edges, turns * turn_seconds(self._nodes, self._edges))
-
     def start(self, target: Target, budget: Budget) -> Iterator[Work]:
         """Place the landmarks, and send each one's flow along a tree."""
         self.flow.place(*target, budget.least, budget.most, draw_seed(self._rng))
-        yield from _merged(self._route())
+        yield from merged(self._route())
         # A whisker's landmark sends half of the flow across its cut, which one tree cannot spread.
-        yield from _merged(self._relieve(target.congestion * (1 + 1e-6), _RELIEFS // 3))
+        yield from merged(self._relieve(target.congestion * (1 + 1e-6), _RELIEFS // 3))
         self._excesses = None
 
     def resume(self, sources: Indices, cells: Indices, flows: Iterable[Any]) -> Iterator[Work]:
         """Or adapt earlier flows along the same edges, whatever their demands were."""
         self.flow.resume(sources, cells)
-        piece, done = self._piece, 0
-        for landmark, flow in enumerate(flows):
-            self.flow.resume_flow(landmark, np.asarray(flow, float) / np.abs(flow).max())
-            if (done := done + 1) == piece:
-                yield self.work(done)
-                done = 0
+        yield from merged(self._adapt(flows))
 
     def one_pass(self) -> Iterator[Work]:
         """As many turns as there are landmarks, and more of them for those with more to gain."""
@@ -119,16 +100,13 @@ class Routing:
         before = self.flow.congestion()
         self.flow.split(*target, most, draw_seed(self._rng))
         yield self.work(self.landmarks / 2)
-        yield from _merged(self._relieve(before * (1 + 1 / self.sharpness), _RELIEFS))
+        yield from merged(self._relieve(before * (1 + 1 / self.sharpness), _RELIEFS))
         self._excesses = None
 
-    def _route(self) -> Iterator[Work]:
-        """Each lot is routed as if it were the last, so that the early ones spread out too."""
-        order = self._rng.permutation(self.landmarks)
-        for lot in np.split(order, [len(order) // share // 2 * 2 for share in (8, 4, 2)]):
-            for piece in self._pieces(lot):
-                self.flow.route(piece, self.sharpness)
-                yield self.work(len(piece))
+    def _adapt(self, flows: Iterable[Any]) -> Iterator[Work]:
+        for landmark, flow in enumerate(flows):
+            self.flow.resume_flow(landmark, np.asarray(flow, float) / np.abs(flow).max())
+            yield self.work(1)
 
     def _relieve(self, goal: float, rounds: int) -> Iterator[Work]:
         """Give turns to the few landmarks whose flows cost far more than their share."""
@@ -144,30 +122,9 @@ class Routing:
             dearest = dearest[: max(2, np.count_nonzero(surcharges >= surcharges.max() / 20))]
             yield from self._turns(np.resize(dearest, min(turns, 4 * len(dearest))))
 
-    @property
-    def _piece(self) -> int:
-        threads = _core.thread_count()
-        return threads * math.ceil(_PIECE_SECONDS / self.work(1).seconds)
-
-    def _pieces(self, landmarks: Any) -> Iterator[Indices]:
-        for first in range(0, len(landmarks), self._piece):
-            yield landmarks[first : first + self._piece].astype(np.int32)
-
     def _turns(self, landmarks: Any) -> Iterator[Work]:
         if self._excesses is None or len(self._excesses) != self.landmarks:
             self._excesses = np.zeros(self.landmarks)
         for piece in self._pieces(landmarks):
             self._excesses[piece] = self.flow.improve(piece, self.sharpness)
             yield self.work(len(piece))
-
-
-def _merged(pieces: Iterator[Work]) -> Iterator[Work]:
-    """The same work in fewer pieces, where they are short."""
-    evaluations = seconds = 0.0
-    for piece in pieces:
-        evaluations, seconds = evaluations + piece.evaluations, seconds + piece.seconds
-        if seconds >= _PIECE_SECONDS:
-            yield Work(evaluations, seconds)
-            evaluations = seconds = 0.0
-    if seconds:
-        yield Work(evaluations, seconds)

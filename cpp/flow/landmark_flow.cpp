@@ -1,0 +1,228 @@
+#include "flow/landmark_flow.hpp"
+
+#include <algorithm>
+#include <atomic>
+#include <cmath>
+#include <limits>
+#include <numeric>
+#include <stdexcept>
+#include <utility>
+
+#include "base/threads.hpp"
+#include "base/watch.hpp"
+
+namespace fastfw {
+
+namespace {
+
+constexpr Index kParallelEdges = 200;
+constexpr double kMemory = 0.3;  // of the mean lengths, from one pass to the next
+
+// Meets the demands along the tree, and uses them up.
+Vector tree_flow(const EdgeList& graph, const ShortestPaths& tree, Vector& demands) {
+  Vector flow(graph.edges());
+  for (Index n = std::ssize(tree.settled()) - 1; n > 0; --n) {
+    const Node node = tree.settled()[n];
+    const EdgeList::Arc up = tree.parent(node);
+    demands[up.to] += demands[node];
+    flow[up.edge] = inward(node, up) * demands[node];
+  }
+  return flow;
+}
+
+}  // namespace
+
+std::vector<Index> spread_draws(const Vector& odds, Index count, Random& random) {
+  const double spacing =
+      std::accumulate(odds.begin(), odds.end(), 0.0) / static_cast<double>(count);
+  std::vector<Index> draws;
+  double wait = random.uniform() * spacing;
+  for (Index n = 0; n < std::ssize(odds); ++n) {
+    wait -= odds[n];
+    while (wait <= 0 && std::ssize(draws) < count) {
+      draws.push_back(n);
+      wait += spacing;
+    }
+  }
+  draws.resize(count);
+  return draws;
+}
+
+LandmarkFlow::LandmarkFlow(const SparseMatrix& adjacency, const double* mass, double floor,
+                           std::span<const Node> kept)
+    : LandmarkFlow(EdgeList(adjacency), mass, floor, kept) {}
+
+LandmarkFlow::LandmarkFlow(const EdgeList& whole, const double* mass, double floor,
+                           std::span<const Node> kept)
+    : trunk_(Trunk::of(whole, mass, floor, kept)),
+      floor_(floor),
+      loads_(trunk_.graph.edges()),
+      mean_lengths_(trunk_.graph.edges()),
+      losses_(trunk_.graph.nodes()),
+      whole_edges_(whole.edges()) {
+  for (Edge e = 0; e < trunk_.graph.edges(); ++e) {
+    mean_lengths_[e] = 1 / (trunk_.graph.capacities[e] * trunk_.graph.edges());
+  }
+}
+
+Goal LandmarkFlow::goal(const bool* side, double floor, Index most) const {
+  Goal goal{{}, floor, most};
+  for (const Node node : trunk_.whole_nodes) goal.side.push_back(side[node] ? 1 : 0);
+  return goal;
+}
+
+void LandmarkFlow::place(const bool* side, double floor, Index least, Index most,
+                         std::uint64_t seed) {
+  Random random(seed);
+  cells_ = first_cells(trunk_, goal(side, floor, most), least, random);
+  flows_.assign(cells_.count(), {});
+  std::ranges::fill(loads_, 0.0);
+}
+
+void LandmarkFlow::resume(std::span<const Node> sources, const std::int32_t* owner) {
+  Cells cells;
+  for (const Node node : trunk_.whole_nodes) cells.owner.push_back(owner[node]);
+  for (const Node source : sources) {
+    const Node node = trunk_.node_of[source];
+    if (trunk_.whole_nodes[node] != source || cells.owner[node] != cells.count()) {
+      throw std::invalid_argument("a landmark was not kept, or is not in its own cell");
+    }
+    cells.sources.push_back(node);
+  }
+  cells.weigh(trunk_.mass);
+  cells_ = std::move(cells);
+  flows_.assign(cells_.count(), {});
+  std::ranges::fill(loads_, 0.0);
+}
+
+// Returns the number of workers to use.
+Index LandmarkFlow::hire() {
+  const Index count = trunk_.graph.edges() > kParallelEdges ? thread_count() : 1;
+  workers_.reserve(count);
+  while (std::ssize(workers_) < count) workers_.emplace_back(trunk_.graph);
+  return count;
+}
+
+// The tasks must not depend on which worker they get.
+void LandmarkFlow::share_out(Index tasks, const std::function<void(Index, Rerouter&)>& task) {
+  [[maybe_unused]] const Index count = hire();
+  Watch watch;
+  std::atomic<bool> out_of_memory = false;  // no exception may leave a parallel region
+#pragma omp parallel for schedule(dynamic) num_threads(count)
+  for (Index n = 0; n < tasks; ++n) {
+    try {
+      if (!watch.expired() && !out_of_memory) task(n, workers_[thread_number()]);
+    } catch (const std::bad_alloc&) {
+      out_of_memory = true;
+    }
+  }
+  if (out_of_memory) throw std::bad_alloc();
+  watch.check();
+}
+
+void LandmarkFlow::route(std::span<const std::int32_t> landmarks, double sharpness) {
+  const EdgeList& graph = trunk_.graph;
+  std::vector<bool> routed(flows_.size());
+  for (std::size_t n = 0; n < flows_.size(); ++n) routed[n] = !flows_[n].empty();
+  for (const Index landmark : landmarks) {
+    if (routed[landmark]) throw std::invalid_argument("the landmark has a flow already");
+    routed[landmark] = true;
+  }
+  const double share =
+      std::inner_product(routed.begin(), routed.end(), cells_.weights.begin(), 0.0);
+  const double reference = std::max(congestion(), share * floor_);
+  const Index threads = hire();
+  Prices& prices = workers_[0].prices;
+  prices.reset(loads_, sharpness, reference);
+  for (Index first = 0; first < std::ssize(landmarks); first += threads) {
+    const auto batch = landmarks.subspan(first, std::min(threads, std::ssize(landmarks) - first));
+    share_out(std::ssize(batch), [&](Index n, Rerouter& worker) {
+      write_demands(batch[n], worker.demands);
+      worker.tree.grow(cells_.sources[batch[n]], prices.lengths().data());
+      flows_[batch[n]] = tree_flow(graph, worker.tree, worker.demands);
+    });
+#pragma omp parallel for schedule(static) if (graph.edges() > kParallelSize)
+    for (Edge e = 0; e < graph.edges(); ++e) {
+      double rise = 0;
+      for (const Index landmark : batch) rise += std::abs(flows_[landmark][e]);
+      if (rise > 0) prices.set_load(e, loads_[e] += rise);
+    }
+  }
+}
+
+void LandmarkFlow::sum_loads() {
+  constexpr Index kStretch = 8192;
+  const Index edges = trunk_.graph.edges();
+  share_out(ceil_div(edges, kStretch), [&](Index stretch, Rerouter&) {
+    const Index first = stretch * kStretch;
+    const Index last = std::min(first + kStretch, edges);
+    std::fill(loads_.begin() + first, loads_.begin() + last, 0.0);
+    for (const Vector& flow : flows_) {
+      for (Index e = first; e < last && !flow.empty(); ++e) loads_[e] += std::abs(flow[e]);
+    }
+  });
+}
+
+double LandmarkFlow::congestion() const {
+  double largest = 0;
+  for (Edge e = 0; e < trunk_.graph.edges(); ++e) {
+    largest = std::max(largest, loads_[e] / trunk_.graph.capacities[e]);
+  }
+  return largest;
+}
+
+void LandmarkFlow::require_routed() const {
+  if (flows_.empty() || std::ranges::any_of(flows_, &Vector::empty)) {
+    throw std::invalid_argument("every landmark must be routed first");
+  }
+}
+
+void LandmarkFlow::renew_mean_lengths() {
+  const EdgeList& graph = trunk_.graph;
+  hire();
+  Vector& sums = workers_[0].summed_lengths;
+  for (std::size_t n = 1; n < workers_.size(); ++n) {
+    for (Edge e = 0; e < graph.edges(); ++e)
+      sums[e] += std::exchange(workers_[n].summed_lengths[e], 0);
+  }
+  const double volume = std::inner_product(sums.begin(), sums.end(), graph.capacities.begin(), 0.0);
+  const double memory = std::exchange(memory_, volume > 0 ? kMemory : memory_);
+  for (Edge e = 0; volume > 0 && e < graph.edges(); ++e) {
+    mean_lengths_[e] =
+        memory * mean_lengths_[e] + (1 - memory) * std::exchange(sums[e], 0) / volume;
+  }
+}
+
+Vector LandmarkFlow::distances_within_cells(ShortestPaths& forest) const {
+  const EdgeList& graph = trunk_.graph;
+  Vector inside = mean_lengths_;
+  for (Edge e = 0; e < graph.edges(); ++e) {
+    if (cells_.owner[graph.tails[e]] == cells_.owner[graph.heads[e]]) continue;
+    inside[e] = std::numeric_limits<double>::infinity();
+  }
+  forest.grow(cells_.sources, inside.data());
+  return forest.distances();
+}
+
+Vector LandmarkFlow::distances(Index count, std::uint64_t seed) {
+  const EdgeList& graph = trunk_.graph;
+  Random random(seed);
+  Vector volumes(graph.edges());
+  for (Edge e = 0; e < graph.edges(); ++e) volumes[e] = mean_lengths_[e] * loads_[e];
+  // Half start at a busy edge, which the small side of a lopsided cut is likely to touch.
+  std::vector<Index> centres = spread_draws(trunk_.mass, count / 2, random);
+  for (const Index e : spread_draws(volumes, count - count / 2, random)) {
+    centres.push_back(random.below(2) == 0 ? graph.tails[e] : graph.heads[e]);
+  }
+  const Index width = std::ssize(trunk_.node_of);
+  Vector all(count * width);
+  share_out(count, [&](Index row, Rerouter& worker) {
+    worker.tree.grow(static_cast<Node>(centres[row]), mean_lengths_.data());
+    for (Index node = 0; node < width; ++node) {
+      all[row * width + node] = worker.tree.distances()[trunk_.node_of[node]];
+    }
+  });
+  return all;
+}
+
+}  // namespace fastfw

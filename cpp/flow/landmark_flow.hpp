@@ -1,0 +1,77 @@
+// Flows from a few landmarks (cells.hpp), and what any way to improve them needs.
+//
+// The method is block Frank-Wolfe on a soft maximum of the congestions (prices.hpp). A block is one
+// landmark's flow, its oracle is a shortest-path tree, and its step is in rerouting.hpp.
+#pragma once
+
+#include <functional>
+
+#include "flow/cells.hpp"
+#include "flow/rerouting.hpp"
+
+namespace fastfw {
+
+// Evenly spaced draws by the odds, from a random start.
+std::vector<Index> spread_draws(const Vector& odds, Index count, Random& random);
+
+// It works on the graph's trunk, but nodes and edges in arguments and results are the whole
+// graph's.
+class LandmarkFlow {
+ public:
+  // The graph must be connected. No routing can be less congested than `floor`. The `kept` nodes
+  // may become landmarks in `resume`.
+  LandmarkFlow(const SparseMatrix& adjacency, const double* mass, double floor,
+               std::span<const Node> kept);
+  LandmarkFlow(const LandmarkFlow&) = delete;
+  LandmarkFlow& operator=(const LandmarkFlow&) = delete;
+  virtual ~LandmarkFlow() = default;
+
+  // Places landmarks that can prove the cut. None is routed yet.
+  void place(const bool* side, double floor, Index least, Index most, std::uint64_t seed);
+
+  // Or takes given landmarks and cells.
+  void resume(std::span<const Node> sources, const std::int32_t* owner);
+
+  // Sends the demands of each of these landmarks in turn along a shortest-path tree. They must be
+  // distinct, and have no flow yet.
+  void route(std::span<const std::int32_t> landmarks, double sharpness);
+
+  // A row for each of some random nodes, under the mean lengths. The congested cut shows in them.
+  [[nodiscard]] Vector distances(Index count, std::uint64_t seed);
+
+  [[nodiscard]] double congestion() const;
+  [[nodiscard]] const Trunk& trunk() const { return trunk_; }
+  [[nodiscard]] const Cells& cells() const { return cells_; }
+  [[nodiscard]] Index whole_edges() const { return whole_edges_; }
+
+ protected:
+  // What the landmark sends to each node. Its own entry does not matter to `route`.
+  virtual void write_demands(Index landmark, Vector& demands) const = 0;
+
+  [[nodiscard]] Goal goal(const bool* side, double floor, Index most) const;
+  void share_out(Index tasks, const std::function<void(Index, Rerouter&)>& task);
+  Index hire();
+  void sum_loads();
+  void renew_mean_lengths();
+  // Of each node from its landmark, under the mean lengths. Infinite where a cell is in pieces.
+  Vector distances_within_cells(ShortestPaths& forest) const;
+  void require_routed() const;
+
+  Trunk trunk_;
+  double floor_;
+  Cells cells_;
+  std::vector<Vector> flows_;  // empty until a landmark is routed
+  Vector loads_;
+  // The lengths of any one moment swing with each step. Their mean is the better dual solution.
+  Vector mean_lengths_;  // sum capacity * length = 1
+  Vector losses_;        // what each node loses by its cell
+  std::vector<Rerouter> workers_;
+
+ private:
+  LandmarkFlow(const EdgeList& whole, const double* mass, double floor, std::span<const Node> kept);
+
+  Index whole_edges_;
+  double memory_ = 0;  // the share of the mean lengths that the next pass leaves
+};
+
+}  // namespace fastfw

@@ -1,0 +1,249 @@
+"""Bounds from the landmark flow with demand that may be dropped, and the cuts that it reveals."""
+
+import math
+from collections.abc import Generator as Pieces
+from collections.abc import Iterator
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from numpy.random import Generator
+from scipy.sparse.csgraph import connected_components, dijkstra
+
+from fastfw._base.arrays import Floats, Positions
+from fastfw._base.storable import storable
+from fastfw._base.to_core import draw_seed
+from fastfw._base.work import Work
+from fastfw._cuts.balanced.cases import Case
+from fastfw._cuts.balanced.dual_method import DualMethod, Proof
+from fastfw._cuts.balanced.model import Instance
+from fastfw._cuts.balanced.network import Network, ProvenCase, on_edges
+from fastfw._cuts.balanced.rounding import Rounding
+from fastfw._cuts.certificate import Certificate
+from fastfw._cuts.flows.budget import CROWDED, Budget, landmark_budget
+from fastfw._cuts.flows.elastic import ElasticRouting, Offers
+
+NO_NODES, NO_SIDES = np.empty(0, np.int32), np.empty(0, bool)
+
+_FINEST = 3e-4  # no smaller share of the bound is worth a pass
+_ORDINARY = 0.9  # the quantile of the degrees that an ordinary landmark has
+_HUB_SCALE = 0.05  # for a start from hubs
+_SWEEPS = 6
+_SWEEP_SHARE = 0.05  # of the flow's work
+_BLUNTING = 4
+# Until the bound has first settled, the landmarks may grow by these factors, and by a few more.
+_EVEN_GROWTH, _UNEVEN_GROWTH, _SPARE = 2.5, 1.5, 32
+_FIRST_GAIN = 0.005  # the share of that bound which further landmarks are expected to add
+_EVEN_PASSES, _UNEVEN_PASSES = 30, 60  # that the effort must pay for
+
+
+@storable("balanced flow")
+class FlowMemory(NamedTuple):
+    """The best flows, and the edges that they run along."""
+
+    case: Case
+    edges: Positions
+    sharpness: float
+
+
+class FlowDual(DualMethod):
+    """Strong where proofs run along long paths: meshes, roads, circuits and social graphs.
+
+    Attributes:
+        best: The flows of its proof.
+        obstacle: Why it proves nothing, if that is known.
+    """
+
+    def __init__(
+        self,
+        instance: Instance,
+        rounding: Rounding,
+        tol: float,
+        effort: float,
+        rng: Generator,
+        earlier: object,
+    ) -> None:
+        """`effort` is the seconds of work that the number of landmarks should suit."""
+        super().__init__(0.0)
+        self.best: ProvenCase | None = None
+        self.sharpness = math.inf
+        self.obstacle = ""
+        self._instance, self._rounding, self._rng = instance, rounding, rng
+        self._tol, self._fine = tol, max(tol, _FINEST)
+        self._routing: ElasticRouting | None = None
+        self._effort, self._seconds, self._sweep_credit = effort, 0.0, 0.0
+        self._base = 0  # the landmarks that growth is measured from
+        self._pieces = self._passes()
+        if isinstance(earlier, FlowMemory) and len(earlier.case.cells) == instance.order:
+            flows = on_edges(earlier.case.flows, earlier.edges, self._network.edges)
+            self._keep(self._network.prove(earlier.case._replace(flows=flows)))
+            self.sharpness = earlier.sharpness
+
+    def step(self) -> Work:
+        work = next(self._pieces, None)
+        self.alive = work is not None
+        self._seconds += work.seconds if work else 0.0
+        return work or Work(0.0, 0.0)
+
+    def conclude(self) -> None:
+        if self._routing is not None and self._routing.is_ready:
+            self._prove(self._routing)
+
+    @property
+    def closing_seconds(self) -> float:
+        return self.step_seconds / 10 if self._routing else 0.0
+
+    @property
+    def is_crowded(self) -> bool:
+        """Whether the cut is so heavy that many of the nodes must be landmarks."""
+        return self._seconds > 0 and self._budget.needed > CROWDED * self._instance.order
+
+    def memory(self) -> FlowMemory | None:
+        return self.best and FlowMemory(self.best.case, self._network.edges, self.sharpness)
+
+    def _passes(self) -> Iterator[Work]:
+        if not self._has_giant_component:
+            self.obstacle = "no component is too heavy for one side, and flows then prove nothing"
+            return
+        fresh = self.best is None
+        routing = yield from self._start()
+        self._base, gain = max(routing.landmarks if fresh else 0, self._budget.needed), None
+        while True:
+            before = self.proof.bound
+            yield from self._anneal(routing)
+            self._prove(routing)
+            gain = _FIRST_GAIN * self.proof.bound if gain is None else self.proof.bound - before
+            self._base = routing.landmarks
+            if not (self._can_grow(routing) and self._is_worth(gain / 2)):
+                break
+            yield from self._split(routing, 1.4)
+            routing.blunten(routing.sharpness / _BLUNTING)
+        self.converged = routing.landmarks < self._budget.most or routing.has_every_node
+        self._routing = None
+
+    def _anneal(self, routing: ElasticRouting) -> Iterator[Work]:
+        """Sharpen the prices, with more landmarks on the way, until passes gain too little."""
+        bounds, since_split = [0.0], 0
+        while True:
+            yield from routing.one_pass(self._fine / 2, self._can_grow(routing))
+            self.step_seconds = routing.work(routing.landmarks).seconds
+            bound, (blur, leak, _) = routing.bound * self._network.unit, routing.survey
+            bounds.append(max(bound, bounds[-1]))
+            if self._is_news(bound):
+                self._prove(routing)
+                yield Work(0.0, self.step_seconds / 20)
+            yield from self._sweep(routing)
+
+            recent = bounds[-1] - bounds[max(len(bounds) - 7, 0)]
+            leaked = 2 * leak * routing.evenness / self._network.congestion
+            hope = 3 * recent + (blur + leaked) * bound
+            self.reach = bounds[-1] + 2 * hope
+            if not self._is_worth(hope / 2, bounds[-1]) or (recent == 0 and len(bounds) > 12):
+                return
+            since_split += 1
+            due = since_split >= (2 if routing.is_even else 4) and leaked + blur > 4 * self._fine
+            if due and self._can_grow(routing):
+                yield from self._split(routing, 1.15 if routing.is_even else 1.2)
+                since_split = 0
+
+    def _start(self) -> Pieces[Work, None, ElasticRouting]:
+        network, budget = self._network, self._budget
+        if self.best is not None:
+            routing = self._routing = network.resumed(self.best, self._rng)
+            routing.sharpness = self.sharpness
+            routing.blunten(self.sharpness / 2)
+        elif self._needs_hubs:
+            offers = self._hubs(min(2 * budget.needed, budget.most))
+            routing = self._routing = network.routing(offers.sources, self._rng)
+            yield from routing.start_from(offers)
+        else:
+            routing = self._routing = network.routing(NO_NODES, self._rng)
+            most = min(4 * budget.needed, budget.most)
+            side = self._rounding.best.side
+            yield from routing.start_evenly(side, network.congestion, budget.least, most)
+        self._prove(routing)
+        yield routing.work(routing.landmarks / 10)
+        return routing
+
+    def _hubs(self, count: int) -> Offers:
+        """The nodes of the highest degree, with levels to match."""
+        hubs = np.lexsort((self._rng.random(len(self._degrees)), -self._degrees))[:count]
+        _, _, nearest = dijkstra(
+            *(self._network.capacities, True, hubs), True, unweighted=True, min_only=True
+        )
+        cells = np.zeros(len(nearest), np.int32)
+        cells[hubs] = np.arange(len(hubs))
+        levels = self._degrees[hubs] / self._degrees[hubs].sum()
+        return Offers(hubs.astype(np.int32), cells[nearest], _HUB_SCALE, levels)
+
+    def _split(self, routing: ElasticRouting, growth: float) -> Iterator[Work]:
+        most = min(math.ceil(growth * routing.landmarks) + 2, self._most_landmarks(routing))
+        yield from routing.split(self._rounding.best.side, most)
+
+    def _sweep(self, routing: ElasticRouting) -> Iterator[Work]:
+        self._sweep_credit += _SWEEP_SHARE * self.step_seconds
+        if self._sweep_credit > 0:
+            distances = routing.flow.distances(_SWEEPS, draw_seed(self._rng))
+            seconds = self._rounding.sweep(distances).seconds + routing.work(_SWEEPS / 4).seconds
+            self._sweep_credit -= seconds
+            yield Work(0.0, seconds)
+
+    def _is_news(self, bound: float) -> bool:
+        """Whether a proof of it would end the run, or close a part of the gap."""
+        new, old = map(self._instance.rounded_up, (bound * (1 - 1e-6), self.proof.bound))
+        upper = self._rounding.best.weight
+        return new > old and (new >= (1 - self._tol) * upper or new - old > (upper - old) / 50)
+
+    def _is_worth(self, gain: float, bound: float = 0.0) -> bool:
+        bound, rounded_up = max(bound, self.proof.bound), self._instance.rounded_up
+        return gain > self._fine * bound and rounded_up(bound + 2 * gain) > rounded_up(bound)
+
+    def _can_grow(self, routing: ElasticRouting) -> bool:
+        return (
+            1.03 * routing.landmarks < self._most_landmarks(routing) and not routing.has_every_node
+        )
+
+    def _most_landmarks(self, routing: ElasticRouting) -> int:
+        passes = _EVEN_PASSES if routing.is_even else _UNEVEN_PASSES
+        affordable = max(self._effort, self._seconds) / routing.work(passes).seconds
+        wanted = self._base * (_EVEN_GROWTH if routing.is_even else _UNEVEN_GROWTH) + _SPARE
+        return min(int(wanted), int(affordable), self._budget.most)
+
+    def _prove(self, routing: ElasticRouting) -> None:
+        if self._keep(self._network.prove(self._network.case_of(routing, NO_NODES, NO_SIDES))):
+            self.sharpness = routing.sharpness
+
+    def _keep(self, proven: ProvenCase) -> bool:
+        if better := proven.bound > self.proof.bound:
+            _, _, sources, cells, scale, flows = proven.case
+            certificate = Certificate(sources=sources, flows=flows, cells=cells, scale=scale)
+            self.best, self.proof = proven, Proof(proven.bound, certificate)
+        return better
+
+    @cached_property
+    def _network(self) -> Network:
+        return Network(self._instance, self._rounding.best, np.empty((0, 2), np.int32), 1.0)
+
+    @cached_property
+    def _degrees(self) -> Floats:
+        degrees: Floats = self._network.capacities.sum(axis=1)
+        return degrees
+
+    @cached_property
+    def _budget(self) -> Budget:
+        edges = self._network.capacities.nnz // 2
+        return landmark_budget(self._degrees, edges, 1 / self._network.congestion, elastic=True)
+
+    @property
+    def _needs_hubs(self) -> bool:
+        """Whether three times as many ordinary landmarks as hubs would still carry too little."""
+        ordinary = 3 * self._budget.needed * float(np.quantile(self._degrees, _ORDINARY))
+        is_small = self._budget.least >= self._instance.order
+        return ordinary < 4 / self._network.congestion and not is_small
+
+    @property
+    def _has_giant_component(self) -> bool:
+        instance = self._instance
+        components = connected_components(instance.adjacency, directed=False)[1]
+        heaviest = np.bincount(components, instance.node_weights).max()
+        return bool(heaviest > (1 - instance.min_side) * instance.total)

@@ -1,0 +1,134 @@
+"""The graph that one case's flows run on, and what they prove there."""
+
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.random import Generator
+from numpy.typing import NDArray
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components
+
+from fastfw import _core
+from fastfw._base.arrays import Floats, Positions
+from fastfw._base.to_core import core_sparse
+from fastfw._cuts.balanced.cases import Case
+from fastfw._cuts.balanced.model import SHARE_TOLERANCE, Instance
+from fastfw._cuts.balanced.rounding import Cut
+from fastfw._cuts.flows.elastic import ElasticRouting, Offers
+from fastfw._cuts.flows.tree_flows import Indices
+
+# In units of the best cut's weight. No flow needs a heavier edge, or can tell a lighter one.
+_HEAVY, _LIGHT = 64.0, 1e-12
+# A hanging tree is folded in if its stem could carry this many times the flow of all pairs. The
+# levels grow by what is dropped.
+_FOLDING_ROOM = 8
+
+
+class ProvenCase(NamedTuple):
+    """A case, its bound, and the levels at which its flows prove most."""
+
+    bound: float
+    case: Case
+    levels: Floats
+
+
+class Network:
+    """The flows' own copy of it is connected, by edges that are too light to matter.
+
+    Attributes:
+        unit: The weight of an edge of that copy that has the capacity 1.
+    """
+
+    def __init__(self, instance: Instance, cut: Cut, ties: Indices, home: float) -> None:
+        self._instance, self._cut, self._home, self.unit = instance, cut, home, cut.weight
+        self._least = instance.min_side * (1 - 2 * SHARE_TOLERANCE)
+        self._tied = _with_edges(instance.adjacency, ties, _HEAVY * self.unit)
+
+    @cached_property
+    def capacities(self) -> Any:
+        scaled = self._tied.copy()
+        scaled.data = np.clip(scaled.data / self.unit, _LIGHT, _HEAVY)
+        firsts = np.unique(connected_components(scaled, directed=False)[1], return_index=True)[1]
+        return _with_edges(scaled, np.column_stack([firsts[:-1], firsts[1:]]), _LIGHT)
+
+    @cached_property
+    def edges(self) -> Positions:
+        """A number for each edge that a case's flows have a column for."""
+        return _edge_numbers(self._tied)
+
+    @property
+    def congestion(self) -> float:
+        """Of a flow of all pairs that would prove the cut."""
+        return 2 * self._least * (1 - self._least)
+
+    def routing(self, kept: Indices, rng: Generator) -> ElasticRouting:
+        """With no landmarks yet."""
+        graph, side = self._instance.adjacency, self._cut.side
+        floor, mass = self.congestion / _FOLDING_ROOM, self._instance.node_weights
+        flow = _core.ElasticFlow(core_sparse(self.capacities), mass, floor, kept)
+        crossing = np.count_nonzero(np.repeat(side, np.diff(graph.indptr)) & ~side[graph.indices])
+        return ElasticRouting(flow, self._least, self._home, int(crossing), rng)
+
+    def resumed(self, proven: ProvenCase, rng: Generator) -> ElasticRouting:
+        """A routing that carries on from these flows."""
+        case, levels = proven.case, proven.levels
+        routing = self.routing(np.concatenate([case.sources, case.nodes]), rng)
+        flows = on_edges(case.flows, self.edges, self._flow_edges)
+        routing.resume(Offers(case.sources, case.cells, case.scale, levels), flows, case.parted)
+        return routing
+
+    def case_of(self, routing: ElasticRouting, nodes: Indices, sides: Any) -> Case:
+        """The flows as they stand."""
+        flow = routing.flow
+        flows = on_edges(flow.flows(), self._flow_edges, self.edges)
+        return Case(nodes, sides, flow.sources(), flow.cells(), flow.scale(), flows)
+
+    def prove(self, case: Case) -> ProvenCase:
+        """Works from the weights as they were given, and trusts nothing about the flows."""
+        bound, levels = _core.balanced_bound(
+            self._core_tied,
+            self._instance.node_weights,
+            self._least,
+            case.sources,
+            case.cells,
+            case.scale,
+            self._home,
+            case.flows,
+            case.parted,
+        )
+        return ProvenCase(bound, case, levels)
+
+    @cached_property
+    def _core_tied(self) -> Any:
+        return core_sparse(self._tied)
+
+    @cached_property
+    def _flow_edges(self) -> Positions:
+        same = self.capacities.nnz == self._tied.nnz
+        return self.edges if same else _edge_numbers(self.capacities)
+
+
+def on_edges(flows: NDArray[np.float32], old: Positions, new: Positions) -> NDArray[np.float32]:
+    """The same flows with a column for each of the new edges. One that they lacked is empty."""
+    if np.array_equal(old, new):
+        return flows
+    places = np.minimum(np.searchsorted(old, new), len(old) - 1)
+    moved = flows.take(places, axis=1)
+    moved[:, old[places] != new] = 0
+    return moved
+
+
+def _with_edges(adjacency: Any, pairs: Any, weight: float) -> Any:
+    if not len(pairs):
+        return adjacency
+    more = sparse.csr_array((np.full(len(pairs), weight), tuple(pairs.T)), adjacency.shape)
+    return (adjacency + more + more.T).sorted_indices()
+
+
+def _edge_numbers(adjacency: Any) -> Positions:
+    """They rise in the row order of the upper triangle."""
+    d = adjacency.shape[0]
+    rows = np.repeat(np.arange(d), np.diff(adjacency.indptr))
+    numbers: Positions = (rows * d + adjacency.indices)[adjacency.indices > rows]
+    return numbers
