@@ -16,6 +16,8 @@ from fastfw._model.triangle_working_set import TriangleWorkingSet
 
 _FIRST_STEPS, _MOST_STEPS = 20, 1000
 _FIRST_STEPS_WITH_NEW_ROWS = 50  # they set each descent back
+_UNSOLVED = 0.5  # while the error stays above this, the steps grow
+_LEAST_BOOST, _MOST_BOOST = 0.1, 10.0  # by this factor, which the first few rounds leave below 1
 _SIGMA_RANGE = 1e10  # either way from the first; beyond it, rounding drowns the cost or the rows
 _TRIANGLE_STIFFNESS = 0.01  # at first: about a hundred of the rows held meet at each node
 _MOST_UNHELD = 3e-3  # of an error; a larger sigma does not help against rows that are not held
@@ -56,6 +58,7 @@ class FreeRounds(Rounds):
         growing = any(isinstance(family, TriangleWorkingSet) for family in families)
         self._first_steps: float = _FIRST_STEPS_WITH_NEW_ROWS if growing else _FIRST_STEPS
         self._error = self._scale = 1.0
+        self._boost = _LEAST_BOOST
         self._unsolved, self._stuck = 0.0, False
 
     @property
@@ -103,6 +106,9 @@ class FreeRounds(Rounds):
                 sigmas[n] /= 1.5
             sigmas[n], self._ratios[n] = float(np.clip(sigmas[n], *self._ranges[n])), ratio
         self._set_sigmas(sigmas)
+        # With so few steps that nothing is solved, the multipliers only wander.
+        boost = 1.4 * self._boost if dual > _UNSOLVED else self._boost / 1.1
+        self._boost = min(max(boost, _LEAST_BOOST), _MOST_BOOST)
         self._error, self._stuck = min(self._error, max(errors)), stuck
         if stuck:
             self.single = False
@@ -119,7 +125,8 @@ class FreeRounds(Rounds):
         if isinstance(family, TriangleWorkingSet):
             unheld = min(0.3 * infeasibility, _MOST_UNHELD)
             return max(10 * family.term.residual / self._scale, unheld)
-        price = max(self._prices[n], 0.0) + self.sigmas[n] * violation.squares
+        # A negative price is that of multipliers left on rows that no longer need them.
+        price = abs(self._prices[n]) + self.sigmas[n] * violation.squares
         return max(3 * price / self._scale, infeasibility)
 
     def _set_sigmas(self, sigmas: Sequence[float]) -> None:
@@ -131,7 +138,8 @@ class FreeRounds(Rounds):
     def _steps(self) -> int:
         """Rough rounds are cheap progress at first, and only noise near the end."""
         error = min(max(self._error, 1e-5), 0.2)
-        return min(_MOST_STEPS, round(self._first_steps * math.pow(error / 0.2, -0.3)))
+        more = max(self._boost, math.pow(error / 0.2, -0.3))
+        return min(_MOST_STEPS, round(self._first_steps * more))
 
     def _ridge(self) -> float:
         """Twice the gradient's mean eigenvalue above X's own, by one random probe."""
