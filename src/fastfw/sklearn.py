@@ -8,7 +8,9 @@ import numpy as np
 from scipy.spatial.distance import cdist
 
 from fastfw._base.checks import check_integer
+from fastfw._files.points.given import checked_sample_weight
 from fastfw._kmeans.api import kmeans
+from fastfw._kmeans.result import KMeansResult
 
 try:
     from sklearn import base, utils
@@ -30,9 +32,9 @@ class SDPKMeans(
     """k-means with a proven bound on the inertia. The parameters are those of `fastfw.kmeans`.
 
     Attributes:
-        labels_: The cluster of each point.
-        cluster_centers_: The mean of each cluster.
-        inertia_: The sum of the squared distances from the points to their centers.
+        labels_: The cluster of each point. Their numbers do not depend on the order of the rows.
+        cluster_centers_: The weighted mean of each cluster.
+        inertia_: The weighted sum of the squared distances from the points to their centers.
         inertia_bound_: No clustering has a lower inertia.
         status_: Why the run ended.
         n_iter_: The steps that it took.
@@ -53,8 +55,8 @@ class SDPKMeans(
         self.threads = threads
         self.random_state = random_state
 
-    def fit(self, X: Any, y: Any = None) -> SDPKMeans:
-        """Cluster the rows of X."""
+    def fit(self, X: Any, y: Any = None, sample_weight: Any = None) -> SDPKMeans:
+        """Cluster the rows of X. One of weight 3 counts as three, and one of weight 0 as none."""
         points = validate_data(self, X, dtype=np.float64)
         check_integer("n_clusters", self.n_clusters, 1)
         if self.n_clusters > len(points):
@@ -66,8 +68,10 @@ class SDPKMeans(
             time_limit=self.time_limit,
             threads=self.threads,
             seed=int(utils.check_random_state(self.random_state).randint(2**31 - 1)),
+            sample_weight=sample_weight,
         )
-        self.labels_, self.cluster_centers_ = result.labels, result.centers
+        order = _by_least_point(points, result)
+        self.labels_, self.cluster_centers_ = order.argsort()[result.labels], result.centers[order]
         self.inertia_, self.inertia_bound_ = result.inertia, result.inertia_bound
         self.status_, self.n_iter_ = result.status, result.iterations
         self._n_features_out = self.n_clusters
@@ -81,10 +85,21 @@ class SDPKMeans(
         """The nearest center of each row."""
         return self._distances(X).argmin(axis=1)
 
-    def score(self, X: Any, y: Any = None) -> float:
+    def score(self, X: Any, y: Any = None, sample_weight: Any = None) -> float:
         """Minus the inertia of the rows about their nearest centers."""
-        return -float(np.square(self._distances(X).min(axis=1)).sum())
+        squares = np.square(self._distances(X).min(axis=1))
+        weights = checked_sample_weight(sample_weight, len(squares))
+        return -float(squares.sum() if weights is None else squares @ weights)
 
     def _distances(self, X: Any) -> Any:
         check_is_fitted(self)
         return cdist(validate_data(self, X, dtype=np.float64, reset=False), self.cluster_centers_)
+
+
+def _by_least_point(points: Any, result: KMeansResult) -> Any:
+    """The clusters, in the lexicographic order of their least points that have weight."""
+    weightless = (
+        np.zeros(len(points)) if result.sample_weight is None else result.sample_weight == 0
+    )
+    labels = result.labels[np.lexsort([*points.T[::-1], weightless])]
+    return labels[np.sort(np.unique(labels, return_index=True)[1])]

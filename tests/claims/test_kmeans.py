@@ -37,14 +37,26 @@ def draw_points(rng, count):
     return points * widths[groups] + (rng.standard_normal((3, features)) * distances)[groups]
 
 
+def draw_weights(rng, count):
+    """None, counts with zeros among them, or numbers of any sizes."""
+    kind = rng.integers(5)
+    if kind == 0:
+        return np.r_[1, rng.integers(4, size=count - 1)] * 1.0
+    if kind == 1:
+        return rng.uniform(0.1, 3, count) * scales(rng, count if rng.integers(2) else ())
+    return None
+
+
 class Truth:
-    def __init__(self, points):
+    def __init__(self, points, weights):
         differences = exact(points)[:, np.newaxis] - exact(points)
-        self.squares = (differences**2).sum(axis=2)
+        self.weights = exact(np.ones(len(points)) if weights is None else weights)
+        self.squares = (differences**2).sum(axis=2) * np.outer(self.weights, self.weights)
         self.least = cache(self.least)
 
     def inertia(self, members):
-        return Fraction(sum(self.squares[pair] for pair in combinations(members, 2)), len(members))
+        total = sum(self.squares[pair] for pair in combinations(members, 2))
+        return Fraction(total, sum(self.weights[list(members)]) or 1)
 
     def least(self, members, k):
         """The first point joins some of the others, and the rest form k - 1 clusters."""
@@ -69,15 +81,19 @@ def check_draw(seed):
             (points, k) if rng.integers(2) else (draw_points(rng, count), rng.integers(1, count))
         )
         warm = fastfw.kmeans(*other, **draw_options(rng) | {"max_iter": int(rng.integers(8))})
-    options = draw_options(rng)
-    result, tol = fastfw.kmeans(points, k, warm_start=warm, **options), options["tol"]
+    options, weights = draw_options(rng), draw_weights(rng, count)
+    forms = ["tight", "basic", "tight" if options["method"] == "auto" else "paper"]
+    given = {"sample_weight": weights, "formulation": str(rng.choice(forms))}
+    result, tol = fastfw.kmeans(points, k, warm_start=warm, **given, **options), options["tol"]
 
-    truth = Truth(points)
+    truth = Truth(points, weights)
     least = truth.least(tuple(range(count)), k)
     own = sum(truth.inertia(np.flatnonzero(result.labels == label)) for label in range(k))
     assert result.inertia == pytest.approx(float(own), rel=1e-12, abs=0)
     assert 0 <= result.inertia_bound <= least and 2 * own <= result.upper_bound
     assert all(now.lower_bound <= 2 * least <= now.upper_bound for now in result.history)
+    if options["method"] == "auto":
+        assert result.lower_bound <= fastfw.verify(points, result).lower_bound <= 2 * least
     assert result.status != "infeasible"
     assert result.status != "iteration_limit" or result.iterations == options["max_iter"]
     assert result.status != "precision_limit" or "double precision" in result.notes[0]
@@ -87,7 +103,11 @@ def check_draw(seed):
     if result.status == "converged":
         # The SDP's entries off the diagonal add up to count - k, which is tight for k = count - 1.
         nearest = min(truth.squares[pair] for pair in combinations(range(count), 2))
-        sharper = fastfw.kmeans(points, k, warm_start=result, tol=1e-7, max_iter=30, threads=1)
+        nearest *= weights is None
+        same = given | ({} if options["method"] == "auto" else {"formulation": "basic"})
+        sharper = fastfw.kmeans(
+            points, k, warm_start=result, tol=1e-7, max_iter=30, threads=1, **same
+        )
         reach = 1.25 * tol * result.objective
         assert max((count - k) * nearest, sharper.lower_bound) - reach <= result.objective
         assert result.objective <= 2 * least + reach
@@ -97,4 +117,4 @@ def check_draw(seed):
 
 def test_bounds_and_statuses_are_true():
     statuses = each_draw(check_draw)
-    assert DRAWS < 120 or {"optimal", "converged", "precision_limit"} <= set(statuses)
+    assert DRAWS < 120 or {"optimal", "converged", "iteration_limit"} <= set(statuses)

@@ -51,7 +51,7 @@ def test_the_relaxation_agrees_with_scs(rng):
     symmetric = rows.reshape(-1, d, d) + rows.reshape(-1, d, d).transpose(0, 2, 1)
     cost = cdist(points, points, "sqeuclidean")
     optimum = problems.scs_optimum(cost, symmetric.reshape(rows.shape) / 2, lower, upper)
-    result = fastfw.kmeans(points, k)
+    result = fastfw.kmeans(points, k, formulation="basic")
     assert optimum * (1 - 1e-3) <= result.lower_bound <= optimum * (1 + 1e-6)
     assert result.objective == pytest.approx(np.vdot(cost, result.x))
     assert_allclose([*result.x.sum(axis=1), result.x.trace()], [1] * d + [k], atol=1e-6)
@@ -62,8 +62,8 @@ def test_real_data_in_any_units(load):
     points = load().data
     best = cluster.KMeans(3, n_init=30, random_state=0).fit(points).inertia_
     result = fastfw.kmeans(points, 3)
-    assert result.status in ("optimal", "converged")
-    assert 0.9 * best < result.inertia_bound <= result.inertia <= best * (1 + 1e-9)
+    assert result.status == "optimal"
+    assert 0.999 * best < result.inertia_bound <= result.inertia <= best * (1 + 1e-9)
     assert_array_equal(cdist(points, result.centers).argmin(axis=1), result.labels)
     moved = fastfw.kmeans(1e-7 * points + 3, 3)
     assert_array_equal(moved.labels, result.labels)
@@ -104,7 +104,7 @@ def test_mistakes(points, k, cause):
 
 
 def test_mnist(shared):
-    result = fastfw.kmeans(problems.mnist(shared), 10)
+    result = fastfw.kmeans(problems.mnist(shared), 10, formulation="basic")
     assert result.status == "converged"
     assert 77.191 * (1 - 1e-3) <= result.lower_bound <= 77.1915
     assert result.inertia <= 39.16
@@ -128,8 +128,7 @@ def test_the_estimator(estimator, check):
 
 
 @pytest.mark.parametrize("far", [1e9, 1e18])
-def test_a_far_outlier_is_beyond_double_precision(far):
+def test_a_far_outlier_does_no_harm(far):
     result = fastfw.kmeans([[0], [1], [3], [7], [far]], 3)
-    assert (result.status, result.labels.tolist()) == ("precision_limit", [0, 0, 0, 1, 2])
-    assert "double precision" in result.notes[0] and "far from the rest" in result.notes[1]
+    assert (result.status, result.labels.tolist()) == ("optimal", [0, 0, 0, 1, 2])
     assert result.inertia_bound <= 14 / 3 == pytest.approx(result.inertia)

@@ -1,6 +1,7 @@
 """`fastfw cluster`."""
 
 import argparse
+import os
 from functools import partial
 from typing import Any
 
@@ -13,6 +14,7 @@ from fastfw._cli.solving import Reporters, add_solver_flags, run_solver
 from fastfw._cli.spreadsheet import write_csv
 from fastfw._files.points.read import Points, read_points
 from fastfw._files.text.fields import counted
+from fastfw._kmeans.api import FORMULATIONS
 
 
 def add_command(commands: Any) -> None:
@@ -26,6 +28,17 @@ def add_command(commands: Any) -> None:
         help="a table or .npy file with a point a row, or - for standard input",
     )
     parser.add_argument("-k", type=int, required=True, help="the number of clusters")
+    parser.add_argument(
+        "--sample-weight",
+        metavar="COLUMN|FILE",
+        help="the points' weights: a column's title or number, or a file with one for each point",
+    )
+    parser.add_argument(
+        "--formulation",
+        choices=FORMULATIONS,
+        default="tight",
+        help="basic is quicker and proves less; paper is for the paper's methods (default: tight)",
+    )
     add = parser.add_argument_group("the table").add_argument
     add("--columns", help="the coordinates, by title or number, as in 2-5,weight (default: all)")
     add(
@@ -38,16 +51,32 @@ def add_command(commands: Any) -> None:
 
 
 def _run(parsed: argparse.Namespace) -> None:
-    points = read_points(
-        parsed.file, columns=parsed.columns, header=parsed.header, encoding=parsed.encoding
-    )
+    points = flagged_points(parsed)
     show = Reporters(
         partial(_print_summary, points),
         partial(_print_json, points),
         partial(_write_labels, points),
         partial(draw_clusters, points.values),
     )
-    run_solver(partial(kmeans, points.values, parsed.k), parsed, show)
+    keywords = {"sample_weight": points.weights, "formulation": parsed.formulation}
+    run_solver(partial(kmeans, points.values, parsed.k, **keywords), parsed, show)
+
+
+def flagged_points(parsed: argparse.Namespace) -> Points:
+    """The file's points, with the weights of `--sample-weight`."""
+    source, encoding = parsed.sample_weight, parsed.encoding
+    read = partial(
+        read_points, parsed.file, columns=parsed.columns, header=parsed.header, encoding=encoding
+    )
+    if source is None or not os.path.isfile(source):
+        return read(weight=source)
+    points, weights = read(), read_points(source, encoding=encoding).values
+    if weights.shape != (len(points.values), 1):
+        raise ValueError(
+            f"{source} must hold one weight for each of the {len(points.values):,} points, not "
+            f"numbers of the shape {weights.shape}"
+        )
+    return points._replace(weights=weights.ravel(), notes=[*points.notes, f"weights from {source}"])
 
 
 def _write_labels(points: Points, path: str, result: KMeansResult) -> None:

@@ -1,5 +1,6 @@
 """The entry point for k-means."""
 
+import math
 from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
@@ -8,23 +9,30 @@ import numpy as np
 from numpy.random import Generator
 
 from fastfw._base.arrays import Floats
-from fastfw._base.checks import SMALLEST, check_integer
+from fastfw._base.checks import SMALLEST, check_choice, check_integer
 from fastfw._base.memory import check_fits
 from fastfw._files.atomic import FilePath
-from fastfw._files.points.given import given_points
-from fastfw._kmeans.bounds import KMeansBounds
+from fastfw._files.points.given import checked_sample_weight, given_points
+from fastfw._kmeans.bounds import FoldedBounds, KMeansBounds, PaperBounds
+from fastfw._kmeans.certificate import ClustersCertificate
 from fastfw._kmeans.clustering import evident_clustering
 from fastfw._kmeans.model import Relaxation
+from fastfw._kmeans.paper import paper_model
 from fastfw._kmeans.result import KMeansResult, kmeans_result
+from fastfw._kmeans.rounding import Rounding
+from fastfw._kmeans.sites import Sites
+from fastfw._kmeans.tightening import Tightening, by_basic_rounds
 from fastfw._methods import Method
+from fastfw._model.points import BlockPoint
 from fastfw._relaxation.by_homotopy import by_homotopy
-from fastfw._relaxation.by_rounds import by_rounds
 from fastfw._run.application import Application, Monitor, Run, Solver, solved
 from fastfw._run.driver import run
 from fastfw._run.options import Options
 from fastfw._run.status import Progress
 
-_BYTES_PER_PAIR = 40
+FORMULATIONS = ("tight", "basic", "paper")
+
+_BYTES_PER_PAIR, _BYTES_FOR_ROWS, _BYTES_FOR_WEIGHTS = 40, 32, 24
 
 
 def kmeans(
@@ -42,6 +50,8 @@ def kmeans(
     progress: bool = False,
     warm_start: KMeansResult | None = None,
     checkpoint: FilePath | None = None,
+    sample_weight: Any = None,
+    formulation: str = "tight",
 ) -> KMeansResult:
     """Cluster points, and prove how far the inertia can be from the least.
 
@@ -51,6 +61,10 @@ def kmeans(
         tol: Stop when the clustering is proven this close to the best, or else when the
             relaxation is solved this accurately.
         warm_start: An earlier result for as many points. They may have moved, and k may differ.
+        sample_weight: A weight of at least 0 for each point: one of 3 counts as three copies.
+        formulation: "basic" is Peng and Wei's SDP. "tight" solves that, and then adds pair and
+            triangle rows; the paper's methods stay with the first part. "paper" is for those
+            methods only, which then penalize the row sums and sample the objective, as published.
 
     The other keywords are those of `solve`.
 
@@ -59,22 +73,31 @@ def kmeans(
         Interrupted: Ctrl-C was pressed. Its `result` is the best so far.
     """
     options = Options.among(locals())
-    return run(_KMeans(points, k), options)
+    check_choice("formulation", formulation, FORMULATIONS)
+    if options.method is None and formulation == "paper":
+        raise ValueError("formulation='paper' needs one of the paper's methods")
+    return run(_KMeans(points, k, sample_weight, formulation), options)
 
 
 class _KMeans(Application[KMeansResult]):
-    def __init__(self, points: Any, k: int) -> None:
+    def __init__(self, points: Any, k: int, sample_weight: Any, formulation: str) -> None:
         given = given_points(points)
-        self._points, self._k, self._notes = _checked_points(given.values, k), int(k), given.notes
+        _check_shape(given.values, k)
+        self._weights = checked_sample_weight(sample_weight, len(given.values))
+        self._sites = Sites(given.values, self._weights)
+        if 0 < (spread := float(np.ptp(self._sites.points, axis=0).max())) < SMALLEST:
+            raise ValueError(f"the points lie within {spread:g}; scale them beyond {SMALLEST:g}")
+        self._k, self._formulation, self._notes = int(k), formulation, given.notes
 
     @property
     def identity(self) -> tuple[str, object]:
-        return "k, or of other points", (self._points, self._k)
+        weights = () if self._weights is None else (self._weights,)
+        return "k, or of other points", (self._sites.given, self._k, *weights)
 
     def check_warm_start(self, earlier: object) -> None:
         if not isinstance(earlier, KMeansResult):
             raise ValueError(f"warm_start must be a result of kmeans, not {type(earlier).__name__}")
-        if len(earlier.labels) != (count := len(self._points)):
+        if len(earlier.labels) != (count := len(self._sites.given)):
             raise ValueError(f"warm_start has {len(earlier.labels)} points, not {count}")
 
     def reported(self, result: KMeansResult) -> KMeansResult:
@@ -83,30 +106,67 @@ class _KMeans(Application[KMeansResult]):
     def start(
         self, options: Options, rng: Generator, earlier: KMeansResult | None
     ) -> tuple[Solver[Monitor], Callable[[Run], KMeansResult]]:
-        points, k = self._points, self._k
-        if best := evident_clustering(points, k):
+        sites, k, weights = self._sites, self._k, self._weights
+        if best := evident_clustering(sites, k):
             solver = solved(options, 2 * best.inertia, best.lower_bound, best.upper_bound)
-            return solver, lambda ended: kmeans_result(best, best.point(), ended.fields())
-        check_fits(len(points), "points", _BYTES_PER_PAIR)
-        relaxation = Relaxation(points, k)
-        labels = start = memory = None
+            empty = ClustersCertificate()
+            return solver, lambda run: kmeans_result(
+                best, best.point(), weights, empty, run.fields()
+            )
+        noun = "points" if len(sites) == len(sites.given) else "distinct points"
+        check_fits(len(sites), noun, self._bytes_per_pair(options))
+        labels = factor = memory = None
         if earlier is not None and len(earlier.centers) > 1:
-            labels, factor = (earlier.labels % k).astype(np.int32), earlier._point.factor()
-            start = factor - factor.mean(axis=0)
+            labels, factor = (earlier.labels[sites.first] % k).astype(np.int32), _factor_of(earlier)
             memory = earlier._memory if len(earlier.centers) == k else None
-        bounds = KMeansBounds(points, relaxation, labels, options.tol, rng.spawn(1)[0])
-        if options.method is None:
-            solver = by_rounds(relaxation.program(bounds.model), bounds, start, memory, rng)
-        else:
-            domain = bounds.model.domain
-            x = domain.start() if start is None else domain.admit(start @ start.T)
-            solver = by_homotopy(options.method, bounds, x, memory, rng)
-        return solver, lambda ended: kmeans_result(
-            bounds.clustering, bounds.solution(), bounds.fields(ended)
+        rounding = Rounding(sites, k, labels, rng.spawn(1)[0])
+        solver, bounds = self._solver(options, rounding, factor, memory, rng)
+        return solver, lambda run: kmeans_result(
+            bounds.clustering, bounds.solution(), weights, bounds.certificate, bounds.fields(run)
         )
 
+    def _solver(
+        self,
+        options: Options,
+        rounding: Rounding,
+        factor: Floats | None,
+        memory: object,
+        rng: Generator,
+    ) -> tuple[Solver[Monitor], KMeansBounds]:
+        """`factor` is of an earlier X, with a row for each given point."""
+        sites, method = self._sites, options.method
+        bounds: KMeansBounds
+        if self._formulation == "paper":
+            model = paper_model(sites.points, self._k, rounding.length, sites.weights * sites.unit)
+            bounds = PaperBounds(model, sites, rounding, options.tol)
+            start = None if factor is None else factor[sites.first] * math.sqrt(sites.unit)
+        else:
+            relaxation = Relaxation(sites, self._k, rounding.best)
+            bounds = FoldedBounds(relaxation, rounding, options.tol)
+            start = None if factor is None else relaxation.variable(factor)
+            if method is None and self._formulation == "basic":
+                return by_basic_rounds(relaxation.program(), bounds, start, memory, rng), bounds
+            if method is None:
+                limits = options.time_limit, options.max_iter, options.max_epochs
+                limited = any(limit is not None for limit in limits)
+                return Tightening(relaxation, bounds, start, memory, limited, rng).solver, bounds
+        assert method is not None
+        domain = bounds.model.domain
+        x = domain.start() if start is None else domain.admit(start @ start.T)
+        return by_homotopy(method, bounds, x, memory, rng), bounds
 
-def _checked_points(points: Floats, k: int) -> Floats:
+    def _bytes_per_pair(self, options: Options) -> int:
+        tight = self._formulation == "tight" and options.method is None
+        uneven = bool(np.ptp(self._sites.weights))
+        return _BYTES_PER_PAIR + tight * _BYTES_FOR_ROWS + uneven * _BYTES_FOR_WEIGHTS
+
+
+def _factor_of(earlier: KMeansResult) -> Floats:
+    point = earlier._point
+    return (point.whole if isinstance(point, BlockPoint) else point).factor()
+
+
+def _check_shape(points: Floats, k: int) -> None:
     if points.ndim != 2 or points.size == 0:
         raise ValueError(
             f"points must have the shape (points, features), with at least one of each, not "
@@ -115,6 +175,3 @@ def _checked_points(points: Floats, k: int) -> Floats:
     check_integer("k", k, 1)
     if k > len(points):
         raise ValueError(f"k is {k}, but there are only {len(points)} points")
-    if 0 < (spread := float(np.ptp(points, axis=0).max())) < SMALLEST:
-        raise ValueError(f"the points lie within {spread:g}; scale them beyond {SMALLEST:g}")
-    return points

@@ -1,51 +1,45 @@
 """Bounds for k-means: every point that a method reaches is rounded to a clustering."""
 
 import math
+from abc import abstractmethod
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from numpy.random import Generator
 
-from fastfw._base.arrays import Floats
-from fastfw._kmeans.clustering import Clustering
+from fastfw._base.arrays import EPSILON
+from fastfw._kmeans.certificate import ClustersCertificate, certified
 from fastfw._kmeans.model import Relaxation
-from fastfw._kmeans.rounding import Labels, Rounding
+from fastfw._kmeans.rounding import Rounding
+from fastfw._kmeans.sites import Sites
+from fastfw._model.factored import Multipliers
 from fastfw._model.points import DensePoint, FactoredPoint, Point
+from fastfw._model.problem import Model
 from fastfw._relaxation.bounds import Iterate, RelaxationBounds
 from fastfw._run.application import Run, State
 from fastfw._run.status import Status
 
-_FIRST_TRIES = 4
-_FAR = 1e3  # the inertia of one cluster of all points, over the incumbent's value
-
 
 class KMeansBounds(RelaxationBounds):
-    """If a clustering closes the gap, it is the answer to the SDP as well."""
+    """If a clustering closes the gap, it is the answer to the SDP as well.
 
-    def __init__(
-        self,
-        points: Floats,
-        relaxation: Relaxation,
-        earlier: Labels | None,
-        tol: float,
-        rng: Generator,
-    ) -> None:
-        self._given, self._relaxation = points, relaxation
-        # Beside a far outlier, the mean is far too, and subtracting it would blur the others.
-        centred = (points - np.median(points, axis=0)) / relaxation.length
-        self._rounding = Rounding(centred, relaxation.k, rng)
-        if earlier is not None:
-            self._rounding.offer(earlier)
-        self._rounding.cluster(centred, _FIRST_TRIES)
-        super().__init__(relaxation.model(), tol, len(points) ** 2)
+    Attributes:
+        certificate: It proves `lower`, unless it is None.
+        unfinished: Why the run ended with the relaxation unsolved, if it chose to.
+    """
+
+    def __init__(self, model: Model, sites: Sites, rounding: Rounding, tol: float) -> None:
+        super().__init__(model, tol, len(sites) ** 2)
+        self._sites, self._rounding = sites, rounding
+        self.certificate: ClustersCertificate | None = None
+        self.unfinished: str | None = None
         self.lower = 0.0
         self._adopt_best()
 
     def review(self, iterate: Iterate) -> None:
-        self.iterate, before = iterate, self._rounding.inertia
-        self._rounding.round(iterate.point)
-        if self._rounding.inertia < before:
-            self._adopt_best()
+        self.iterate = iterate
+        self._round(iterate.point)
+        self._adopt_best()
 
     @property
     def state(self) -> State:
@@ -56,21 +50,82 @@ class KMeansBounds(RelaxationBounds):
 
     def fields(self, run: Run) -> dict[str, Any]:
         fields = super().fields(run)
-        stalled = fields["status"] in (Status.STALLED, Status.PRECISION_LIMIT)
-        if stalled and self.model.magnitude > _FAR * self.upper:
-            advice = "some points lie very far from the rest; cluster far groups on their own"
-            fields["notes"] = (*fields.get("notes", ()), advice)
+        if self.unfinished and fields["status"] is not Status.OPTIMAL:
+            fields["notes"] = (*fields.get("notes", ()), self.unfinished)
         return fields
 
     def solution(self) -> Point:
         """The X that `state` describes."""
         if self.iterate is None or self.state.gap <= self.tol:
             return self.clustering.point()
-        point, d = self.iterate.point, len(self._given)
-        if isinstance(point, FactoredPoint):
-            return FactoredPoint(np.column_stack([np.full(d, d**-0.5), point.v]))
-        return DensePoint(point.matrix() + 1 / d)
+        return self._for_given_points(self.iterate.point)
+
+    @abstractmethod
+    def _round(self, point: Point) -> None: ...
+
+    @abstractmethod
+    def _for_given_points(self, point: Point) -> Point: ...
 
     def _adopt_best(self) -> None:
-        self.clustering = Clustering(self._given, self._rounding.labels, self._relaxation.k)
+        self.clustering = self._rounding.best
         self.upper = math.nextafter(self.clustering.upper_bound / self.model.unit, math.inf)
+
+
+class FoldedBounds(KMeansBounds):
+    """For the basic and the tight relaxation, whose equalities are part of the domain."""
+
+    def __init__(self, relaxation: Relaxation, rounding: Rounding, tol: float) -> None:
+        super().__init__(relaxation.model, relaxation.sites, rounding, tol)
+        self._relaxation, self._excess = relaxation, 0.0
+        self._families: Sequence[Multipliers] = ()
+
+    def certify_by(self, families: Sequence[Multipliers]) -> None:
+        """From now on, they hold the multipliers of each bound when it is proven."""
+        self._families, self.certificate = families, self.certificate or ClustersCertificate()
+
+    def review(self, iterate: Iterate) -> None:
+        self._excess = self._relaxation.excess(iterate.point)
+        super().review(iterate)
+
+    def raise_lower(self, bound: float) -> None:
+        if self._families and self.lower < bound < math.inf:
+            bound, certificate = certified(self._relaxation, self._families, bound)
+            if bound > self.lower:
+                self.certificate = certificate
+        super().raise_lower(bound)
+
+    def strict_infeasibility(self, iterate: Iterate) -> float:
+        """A light point's entries are small, so each is judged as if it were the heaviest's."""
+        signs, relaxation = iterate.violations[0], self._relaxation
+        heaviest = float(relaxation.sites.weights.max()) / relaxation.total
+        entry = max(signs.largest, iterate.norm / len(relaxation.roots))
+        return max(signs.relative * heaviest / entry, 4 * abs(self._excess) / self.scale(iterate))
+
+    @property
+    def state(self) -> State:
+        now = super().state
+        excess = 0.0 if now.gap <= self.tol else self._excess * self.model.unit
+        return now._replace(objective=now.objective + excess)
+
+    def _round(self, point: Point) -> None:
+        self._rounding.round(point, self._relaxation.roots)
+
+    def _for_given_points(self, point: Point) -> Point:
+        return self._relaxation.solution(point)
+
+
+class PaperBounds(KMeansBounds):
+    """For the paper's own form, whose variable is X."""
+
+    def raise_lower(self, bound: float) -> None:
+        super().raise_lower(bound * (1 - self._sites.most_copies * EPSILON))  # of summing weights
+
+    def _round(self, point: Point) -> None:
+        roots = np.sqrt(self._sites.weights)
+        self._rounding.round(DensePoint(point.matrix() * np.outer(roots, roots)), roots)
+
+    def _for_given_points(self, point: Point) -> Point:
+        sites = self._sites
+        if len(sites) == len(sites.given):
+            return DensePoint(point.matrix() / sites.unit)
+        return FactoredPoint(sites.spread(point.factor()) / math.sqrt(sites.unit))

@@ -2,49 +2,70 @@
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.spatial.distance import cdist
 
 from fastfw._base.arrays import EPSILON, Floats
+from fastfw._kmeans.sites import Sites
 from fastfw._model.points import FactoredPoint
 
 _UNDERFLOW = 1e-300  # so large that no gap closes on an inertia that underflow has wiped out
 
 
 class Clustering:
-    """Exactly k clusters: while there are fewer, a point leaves the largest to be on its own.
+    """Exactly k clusters, from a label for each site.
+
+    While there are fewer, a point leaves the largest to be on its own. A point without weight
+    joins the nearest centre.
 
     Attributes:
         lower_bound, upper_bound: They enclose its exact value in the SDP, twice the inertia.
+        worst_share: Of the inertia, in the cluster that has the most.
     """
 
-    def __init__(self, points: Floats, labels: NDArray[np.integer], k: int) -> None:
-        labels = labels.astype(np.intp)
-        for empty in np.setdiff1d(np.arange(k), labels):
-            labels[np.flatnonzero(labels == np.bincount(labels).argmax())[-1]] = empty
+    def __init__(self, sites: Sites, site_labels: NDArray[np.integer], k: int) -> None:
+        points, weights = sites.given, sites.given_weights
+        used = np.unique(site_labels, return_inverse=True)[1]
+        labels = used[sites.site_of].astype(np.intp)
+        if (weightless := sites.site_of < 0).any():
+            centres = _centred(sites.points, sites.weights, used)[0]
+            labels[weightless] = cdist(points[weightless], centres).argmin(axis=1)
+        for empty in range(used.max() + 1, k):
+            members = np.flatnonzero(labels == np.bincount(labels).argmax())[::-1]
+            labels[members[weights[members].argmin()]] = empty
         first = np.unique(labels, return_index=True)[1]
         self.labels: NDArray[np.intp] = first.argsort().argsort()[labels]
-        self._sizes = np.bincount(self.labels)
-        # Measured from a point of its own cluster, a far offset costs a point no digits.
-        anchors = points[np.sort(first)]
-        offsets = points - anchors[self.labels]
-        means = np.zeros_like(anchors)
-        np.add.at(means, self.labels, offsets)
-        means /= self._sizes[:, np.newaxis]
-        self.centers: Floats = anchors + means
-        self.inertia = float(np.square(offsets - means[self.labels]).sum())
+        self._sizes = np.bincount(self.labels, weights)
+        self.centers, residuals = _centred(points, weights, self.labels)
+        parts = np.bincount(self.labels, np.square(residuals).sum(axis=1) * weights)
+        self.inertia = float(parts.sum())
+        self.worst_share = float(parts.max()) / self.inertia if self.inertia else 1.0
         # Any centres overstate the inertia, so it does not matter that these are rounded.
-        error = 4 * (points.size + 4) * EPSILON * self.inertia + _UNDERFLOW * bool(offsets.any())
+        error = 4 * (points.size + 4) * EPSILON * self.inertia
+        if (points != self.centers[self.labels])[weights > 0].any():
+            error += _UNDERFLOW * max(1.0, float(weights.max()))
         self.lower_bound = 2 * max(self.inertia - error, 0.0)
         self.upper_bound = 2 * (self.inertia + error)
 
     def point(self) -> FactoredPoint:
         """The SDP's X."""
         members = self.labels[:, np.newaxis] == np.arange(len(self._sizes))
-        return FactoredPoint(members / np.sqrt(self._sizes))
+        return FactoredPoint(members / np.sqrt(np.where(self._sizes > 0, self._sizes, np.inf)))
 
 
-def evident_clustering(points: Floats, k: int) -> Clustering | None:
-    """The best one, if k is 1 or each distinct point can have a cluster of its own."""
+def evident_clustering(sites: Sites, k: int) -> Clustering | None:
+    """The best one, if k is 1 or each site can have a cluster of its own."""
     if k == 1:
-        return Clustering(points, np.zeros(len(points), np.intp), k)
-    distinct, copy_of = np.unique(points, axis=0, return_inverse=True)
-    return Clustering(points, copy_of.ravel(), k) if k >= len(distinct) else None
+        return Clustering(sites, np.zeros(len(sites), np.intp), k)
+    return Clustering(sites, np.arange(len(sites)), k) if k >= len(sites) else None
+
+
+def _centred(points: Floats, weights: Floats, labels: NDArray[np.intp]) -> tuple[Floats, Floats]:
+    """Each cluster's mean, and each point less its own."""
+    # Measured from the heaviest point of its own cluster, a far offset costs a point no digits.
+    by_weight = np.argsort(-weights, kind="stable")
+    anchors = points[by_weight[np.unique(labels[by_weight], return_index=True)[1]]]
+    offsets, means = points - anchors[labels], np.zeros_like(anchors)
+    sizes = np.bincount(labels, weights)
+    shares = weights / np.where(sizes > 0, sizes, 1.0)[labels]
+    np.add.at(means, labels, offsets * shares[:, np.newaxis])
+    return anchors + means, offsets - means[labels]

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from fastfw._base.arrays import Floats
 from fastfw._base.storable import storable
+from fastfw._kmeans.certificate import ClustersCertificate
 from fastfw._kmeans.clustering import Clustering
 from fastfw._model.points import Point
 from fastfw._run.result import Result
@@ -22,15 +23,19 @@ class KMeansResult(Result):
 
     Attributes:
         labels: The cluster of each point, numbered from 0 in the order of their first points.
-        centers: The mean of each cluster.
-        inertia: The sum of the squared distances from the points to their centers.
+        centers: The weighted mean of each cluster.
+        inertia: The weighted sum of the squared distances from the points to their centers.
         inertia_bound: No clustering into k has a lower inertia.
+        sample_weight: The points' weights, if any were given.
+        certificate: What proves the bound. The paper's methods give none.
     """
 
     labels: NDArray[np.intp]
     centers: Floats
     inertia: float
     inertia_bound: float
+    sample_weight: Floats | None = None
+    certificate: ClustersCertificate | None = None
 
     def __repr__(self) -> str:
         return (
@@ -41,7 +46,13 @@ class KMeansResult(Result):
         )
 
 
-def kmeans_result(best: Clustering, point: Point, fields: dict[str, Any]) -> KMeansResult:
+def kmeans_result(
+    best: Clustering,
+    point: Point,
+    weights: Floats | None,
+    certificate: ClustersCertificate | None,
+    fields: dict[str, Any],
+) -> KMeansResult:
     """`point` is the SDP's X, and `fields` are those of every result."""
     return KMeansResult(
         **fields,
@@ -49,5 +60,7 @@ def kmeans_result(best: Clustering, point: Point, fields: dict[str, Any]) -> KMe
         centers=best.centers,
         inertia=best.inertia,
         inertia_bound=fields["lower_bound"] / 2,
+        sample_weight=weights,
+        certificate=certificate,
         _point=point,
     )

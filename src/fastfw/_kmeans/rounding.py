@@ -8,51 +8,92 @@ from numpy.typing import NDArray
 from scipy.spatial.distance import cdist
 
 from fastfw import _core
-from fastfw._base.arrays import Floats, floats
+from fastfw._base.arrays import Floats, floats, power_of_two
+from fastfw._kmeans.clustering import Clustering
+from fastfw._kmeans.sites import Sites
 from fastfw._model.points import FactoredPoint, Point
 
 Labels = NDArray[np.int32]
 
+_FIRST_TRIES = 4
+_SWAPS = 2  # in each round
+
 
 class Rounding:
-    """Keeps the best clustering of the points that it has seen."""
+    """Keeps the best clustering of the sites that it has seen.
 
-    def __init__(self, points: Floats, k: int, rng: Generator) -> None:
-        self._points, self._k, self._rng = points, k, rng
-        self.labels: Labels = np.zeros(len(points), np.int32)
-        self.inertia = math.inf
+    Attributes:
+        length: A power of two near their spread.
+    """
 
-    def offer(self, labels: Labels) -> None:
-        """Polish these labels, and keep them if they are the best."""
-        labels, inertia = _core.polish_clusters(self._points, self._k, labels)
-        if inertia < self.inertia * (1 - 1e-12):
-            self.labels, self.inertia = labels, inertia
+    def __init__(self, sites: Sites, k: int, earlier: Labels | None, rng: Generator) -> None:
+        self._sites, self._weights, self._k, self._rng = sites, sites.weights, k, rng
+        # Beside a far outlier, the mean is far too, and subtracting it would blur the others.
+        centred = sites.points - np.median(sites.points, axis=0)
+        self.length = power_of_two(float(np.abs(centred).max()))
+        self._points: Floats = centred / self.length
+        self._labels: Labels = np.zeros(len(sites), np.int32)
+        self._inertia = math.inf
+        self._best: Clustering | None = None
+        if earlier is not None:
+            self._offer(earlier)
+        self._cluster(self._points, _FIRST_TRIES)
 
-    def round(self, point: Point) -> None:
-        """Offer the clusterings that a point of the relaxation suggests."""
+    @property
+    def best(self) -> Clustering:
+        """Measured when it is first asked for."""
+        self._best = self._best or Clustering(self._sites, self._labels, self._k)
+        return self._best
+
+    def round(self, point: Point, roots: Floats) -> None:
+        """Offer the clusterings that the matrix of s_i s_j X_ij suggests, for these roots s."""
+        roots = roots[:, np.newaxis]
         if isinstance(point, FactoredPoint):
-            self.cluster(point.v[:, : self._k - 1], 1)
-            denoised = point.v @ (point.v.T @ self._points)
+            self._cluster(point.v[:, : self._k - 1] / roots, 1)
+            denoised = point.v @ (point.v.T @ (roots * self._points))
         else:
-            denoised = point.matrix() @ self._points
+            denoised = point.matrix() @ (roots * self._points)
         # Row i of X P is the centre of i's cluster, as far as X knows (Mixon, Villar and Ward).
-        self.cluster(denoised, 1)
+        self._cluster(denoised / roots, 1)
+        for _ in range(_SWAPS):
+            self._swap()
 
-    def cluster(self, embedding: Floats, tries: int) -> None:
+    def _offer(self, labels: Labels) -> None:
+        """Polish these labels, and keep them if they are the best."""
+        labels, inertia = _core.polish_clusters(self._points, self._k, labels, self._weights)
+        if inertia < self._inertia * (1 - 1e-12):
+            self._labels, self._inertia, self._best = labels, inertia, None
+
+    def _cluster(self, embedding: Floats, tries: int) -> None:
         """Offer clusterings of another point for each point."""
         embedding = floats(embedding)
         for _ in range(tries):
-            self.offer(_core.polish_clusters(embedding, self._k, self._seeded(embedding))[0])
+            seeded = self._seeded(embedding)
+            self._offer(_core.polish_clusters(embedding, self._k, seeded, self._weights)[0])
+
+    def _swap(self) -> None:
+        """Move a random centre to a site that is served badly, which no move of one point does."""
+        members = (self._labels == np.arange(self._k)[:, np.newaxis]) * self._weights
+        sizes = members.sum(axis=1, keepdims=True)
+        centres = members @ self._points / np.where(sizes > 0, sizes, 1.0)
+        distances = cdist(centres, self._points, "sqeuclidean")
+        odds = distances.min(axis=0) * self._weights
+        if (total := odds.sum()) > 0:
+            site = self._points[[self._rng.choice(len(odds), p=odds / total)]]
+            distances[self._rng.integers(self._k)] = cdist(site, self._points, "sqeuclidean")[0]
+            self._offer(distances.argmin(axis=0).astype(np.int32))
 
     def _seeded(self, points: Floats) -> Labels:
         """Greedy k-means++ (Arthur and Vassilvitskii, 2007)."""
-        labels = np.zeros(len(points), np.int32)
-        nearest = cdist(points[[self._rng.integers(len(points))]], points, "sqeuclidean")[0]
+        labels, weights, rng = np.zeros(len(points), np.int32), self._weights, self._rng
+        first = rng.choice(len(points), 1, p=weights / weights.sum())
+        nearest = cdist(points[first], points, "sqeuclidean")[0]
         for label in range(1, self._k):
-            if not (total := nearest.sum()) > 0:
+            odds = nearest * weights
+            if not 0 < (total := odds.sum()) < math.inf:
                 break
-            drawn = self._rng.choice(len(points), 2 + int(math.log(self._k)), p=nearest / total)
+            drawn = rng.choice(len(points), 2 + int(math.log(self._k)), p=odds / total)
             options = np.minimum(cdist(points[drawn], points, "sqeuclidean"), nearest)
-            best = options[options.sum(axis=1).argmin()]
+            best = options[(options @ weights).argmin()]
             labels[best < nearest], nearest = label, best
         return labels

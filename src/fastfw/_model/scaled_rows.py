@@ -28,9 +28,12 @@ class ScaledRows(NamedTuple):
         count = len(self.rows)
         gather = sparse.csr_array((self.scales, (self.rows, np.arange(count))), (order, count))
         matrix = gather @ _core.triangle_adjoint(count, triples, y)[0]
-        matrix = floats(gather @ matrix.T)
-        # A point's errors add up to no more than its terms' number times their absolute values.
+        return floats(gather @ matrix.T), self.error(triples, y)
+
+    def error(self, triples: NDArray[np.int32], y: Floats) -> float:
+        """A point's errors add up to no more than its terms' number times their absolute values."""
+        count = len(self.rows)
         nodes = triples[:, [0, 1, 1, 2]].ravel()
         terms = np.bincount(nodes, minlength=count) + 16
         errors = terms * np.bincount(nodes, np.repeat(y, 4), count) * self.scales**2
-        return matrix, EPSILON * float(np.bincount(self.rows, errors).max()) + UNDERFLOW
+        return EPSILON * float(np.bincount(self.rows, errors).max()) + UNDERFLOW

@@ -16,12 +16,14 @@ from fastfw._methods.step import Step
 from fastfw._model.gradient import Gradient
 from fastfw._model.interfaces import Atom
 from fastfw._model.points import FactoredPoint
+from fastfw._model.triangle_working_set import TriangleWorkingSet
 from fastfw._relaxation.bounds import Iterate, RelaxationBounds
 from fastfw._relaxation.program import Program
 from fastfw._run.application import Monitor, Solver, State
 
 _PATIENCE = 100  # rounds without a tenth off the error
 _HOPELESS = 1e-9  # if rounding rules out even this accuracy, a tenth of the patience is enough
+_UPKEEP = 0.15  # of the time of rounds with new rows, for proofs that cannot end the run
 
 Polish = Callable[[RelaxationBounds, FreeRounds, Floats, Iterate], Iterate | None]
 
@@ -37,7 +39,10 @@ class RoundsMemory(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class _Round(Step):
+class RoundStep(Step):
+    """A round, as its monitor sees it."""
+
+    seconds: float  # as `Work` counts them
     iterate: Iterate
     estimate: float
     direction: Floats
@@ -90,9 +95,12 @@ class _Monitor:
         self._polished = polish
         self._errors: list[float] = []  # the least so far, after each round
         self._best: Iterate | None = None
-        self._unproven: tuple[_Round, list[Any]] | None = None  # the highest estimate
+        self._unproven: tuple[RoundStep, list[Any]] | None = None  # the highest estimate
         self._proven_at = self._refuted_at = 0
         self._overstated = 0.0  # by the latest estimate that was put to the proof
+        # New rows make the estimates jump, and the highest may be one that Lanczos has flattered.
+        growing = any(isinstance(family, TriangleWorkingSet) for family in program.families)
+        self._upkeep, self._credit = _UPKEEP * growing, 0.0
         self._doubt = 0.0  # the infeasibility that a failed polish stands for
         self.closing_seconds = proof_seconds(program.order)
 
@@ -100,7 +108,7 @@ class _Monitor:
     def state(self) -> State:
         return self._bounds.state
 
-    def steps(self) -> Iterator[_Round]:
+    def steps(self) -> Iterator[RoundStep]:
         program, bounds, rounds = self._program, self._bounds, self._rounds
         slope = 0.0 if bounds.constant else program.norm
         while not self._stalled():
@@ -112,11 +120,12 @@ class _Monitor:
             point = FactoredPoint(factor)
             iterate = Iterate(point, norm, state.objective, slope, violations, price)
             epochs = state.work.evaluations / bounds.model.count if violations else 1.0
-            yield _Round(epochs, iterate, state.estimate, direction, state.factor[:, : state.rank])
+            live = state.factor[:, : state.rank]
+            yield RoundStep(epochs, state.work.seconds, iterate, state.estimate, direction, live)
             shares = [max(share, self._doubt) for share in bounds.infeasibilities(iterate)]
             rounds.balance(violations, shares, self._stuck(_PATIENCE // 10))
 
-    def observe(self, step: _Round) -> bool:
+    def observe(self, step: RoundStep) -> bool:
         bounds, rounds = self._bounds, len(self._errors) + 1
         bounds.review(step.iterate)
         if step.estimate > (self._unproven[0].estimate if self._unproven else bounds.lower):
@@ -130,6 +139,8 @@ class _Monitor:
         closes = bounds.upper - promise <= bounds.tol * abs(bounds.upper) < math.inf
         # After Ctrl-C there may be no time for a large proof, so those come sooner.
         due = rounds >= 2 * self._proven_at + (30 if self._program.order <= 3000 else 4)
+        self._credit += self._upkeep * step.seconds
+        due = due or self._credit > self.closing_seconds
         if step.estimate > bounds.lower and (error <= bounds.tol or closes or due):
             self._prove(step)
         self._doubt = 0.0
@@ -153,7 +164,7 @@ class _Monitor:
         elif self._best is None:
             bounds.raise_lower(self._bound(None))
 
-    def _polish(self, step: _Round) -> None:
+    def _polish(self, step: RoundStep) -> None:
         polished = self._polished
         if polished and (
             iterate := polished(self._bounds, self._rounds, step.factor, step.iterate)
@@ -173,7 +184,7 @@ class _Monitor:
         errors = self._errors
         return len(errors) > rounds and not errors[-1] < 0.9 * errors[-1 - rounds]
 
-    def _looks_infeasible(self, step: _Round) -> bool:
+    def _looks_infeasible(self, step: RoundStep) -> bool:
         """Whether the estimate is beyond any value that the objective takes on the domain."""
         program = self._program
         return step.estimate - program.offset > program.norm * program.domain.trace
@@ -189,10 +200,10 @@ class _Monitor:
         model.objective.add_gradient(gradient, 1.0, gradient.array, None)
         return model.lower_bound(gradient, self._rng, guess)
 
-    def _prove(self, step: _Round) -> None:
+    def _prove(self, step: RoundStep) -> None:
         bound = self._bound(Atom(floats(step.direction), 1.0))
         self._bounds.raise_lower(bound)
         self._overstated = max(step.estimate - bound, 0.0)
-        self._proven_at = len(self._errors)
+        self._proven_at, self._credit = len(self._errors), 0.0
         if self._unproven is not None and self._unproven[0] is step:
             self._unproven = None

@@ -1,10 +1,131 @@
 """The claims of a clustering."""
 
-from typing import Any
+import math
+from typing import Any, NamedTuple, Protocol
 
-from fastfw._verify.claims import Claims, Verification, VerificationError
+import numpy as np
+from numpy.typing import NDArray
+
+from fastfw._base.arrays import Floats
+from fastfw._files.points.given import checked_sample_weight, given_points
+from fastfw._verify.claims import (
+    AGREEMENT,
+    Claims,
+    Verification,
+    VerificationError,
+    boldest_bounds,
+    check_gaps,
+    figure,
+)
+from fastfw._verify.eigenvalue import ROUNDOFF
+from fastfw._verify.inertia import inertia_bound
+
+_STATUSES = (
+    *("optimal", "converged", "stalled", "precision_limit"),
+    *("time_limit", "iteration_limit", "stopped", "interrupted"),
+)
+_UNDERFLOW = 1e-310  # more than squares too small for a double can add up to, at a weight of 1
 
 
-def verify_clusters(points: Any, result: Claims) -> Verification:
-    """Only cuts have certificates."""
-    raise VerificationError("the result has no certificate")
+class ClusterClaims(Claims, Protocol):
+    """What is read of a `KMeansResult`."""
+
+    @property
+    def labels(self) -> NDArray[Any]: ...
+    @property
+    def centers(self) -> Floats: ...
+    @property
+    def inertia(self) -> float: ...
+    @property
+    def inertia_bound(self) -> float: ...
+
+
+class _Inertia(NamedTuple):
+    value: float
+    error: float
+
+
+def verify_clusters(points: Any, result: Any) -> Verification:
+    """Recheck the clusters' centers and inertia, the bounds, their gap and their history."""
+    values = given_points(points).values
+    labels, weights = _checked_points(values, result)
+    if (certificate := getattr(result, "certificate", None)) is None:
+        raise VerificationError("the result has no certificate; only method='auto' makes one")
+    inertia, (lower, upper) = _inertia(values, weights, labels, result), boldest_bounds(result)
+    if upper.value < 2 * (inertia.value + inertia.error):
+        raise VerificationError(f"the clusters do not attain the {upper.name} of {upper.value!r}")
+
+    k, halved = len(result.centers), figure(result, "inertia_bound")
+    if k == 1:
+        bound = 2 * max(inertia.value - inertia.error, 0.0)
+    elif max(lower.value, halved.value) > 0:
+        bound = inertia_bound(values, weights, k, certificate)
+    else:
+        bound = 0.0
+    for claim, proven in (lower, bound), (halved, bound / 2):
+        if claim.value > proven:
+            raise VerificationError(
+                f"the certificate proves a {claim.name} of {proven!r}, not {claim.value!r}"
+            )
+    if halved.value != figure(result, "lower_bound").value / 2:
+        raise VerificationError(
+            f"the inertia_bound of {halved.value!r} is not half the lower_bound"
+        )
+    check_gaps(result)
+    _check_status(result)
+    return Verification._of_bounds(bound, upper.value)
+
+
+def _checked_points(points: Floats, result: ClusterClaims) -> tuple[NDArray[np.intp], Floats]:
+    """The result's labels and weights."""
+    labels, centers = np.asarray(result.labels), np.asarray(result.centers)
+    if points.ndim != 2 or labels.shape != (len(points),):
+        raise VerificationError(
+            f"the result has {labels.size} points, and the data the shape {points.shape}"
+        )
+    if centers.shape[1:] != points.shape[1:]:
+        raise VerificationError(
+            f"the centers have the shape {centers.shape}, and the data {points.shape}"
+        )
+    if labels.dtype.kind not in "iu" or not np.array_equal(np.unique(labels), range(len(centers))):
+        raise VerificationError(f"the labels do not make {len(centers)} clusters")
+    try:
+        weights = checked_sample_weight(getattr(result, "sample_weight", None), len(points))
+    except ValueError as error:
+        raise VerificationError(str(error)) from None
+    return labels.astype(np.intp), np.ones(len(points)) if weights is None else weights
+
+
+def _inertia(
+    points: Floats, weights: Floats, labels: NDArray[np.intp], result: ClusterClaims
+) -> _Inertia:
+    """Of the labels, after checking the result's own figure and its centers."""
+    total, spread_out = 0.0, False
+    by_cluster = np.split(np.argsort(labels), np.cumsum(np.bincount(labels))[:-1])
+    for center, members in zip(result.centers, by_cluster, strict=True):
+        if not len(members := members[weights[members] > 0]):
+            continue
+        own, w = points[members], weights[members]
+        anchor = own[w.argmax()]  # differences from it are no larger than the cluster is wide
+        offsets = own - anchor
+        mean = (w / w.sum()) @ offsets
+        if not (
+            np.abs(anchor + mean - center) <= 1e-9 * np.abs(own).max(axis=0) + _UNDERFLOW
+        ).all():
+            raise VerificationError("a center is not the mean of its cluster in these points")
+        total += float(w @ np.square(offsets - mean).sum(axis=1))
+        spread_out |= bool(offsets.any())
+    error = 2 * (points.size + 4) * ROUNDOFF * total
+    error += spread_out * _UNDERFLOW * max(1.0, float(weights.max()))
+    if not abs(figure(result, "inertia").value - total) <= AGREEMENT * total + 2 * error:
+        raise VerificationError(f"the clusters' inertia is {total!r}, not {result.inertia!r}")
+    return _Inertia(total, error)
+
+
+def _check_status(result: ClusterClaims) -> None:
+    """An optimal clustering is the SDP's answer too."""
+    optimal = result.status == "optimal"
+    if result.status not in _STATUSES or (optimal and math.isinf(result.gap)):
+        raise VerificationError(f"no clustering with this gap has the status '{result.status}'")
+    if optimal and figure(result, "objective").value != 2 * result.inertia:
+        raise VerificationError(f"the objective is twice the inertia, not {result.objective!r}")

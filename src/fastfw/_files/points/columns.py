@@ -9,7 +9,7 @@ from fastfw._files.text.rows import Row
 from fastfw._files.text.splitting import split_unquoted
 from fastfw._files.text.table import Table
 
-OPTION = "--columns"
+OPTION, WEIGHT_OPTION = "--columns", "--sample-weight"
 _NUMERIC = re.compile(r"[-+\u2212]?[.,]?\d[\d., ]*(?:[eE][-+]?\d+)?|[-+]?inf(?:inity)?", re.I)
 _DECORATED = re.compile(r"[-+\u2212('$€£ ]*[.,]?\d[\d.,' ]*[%$€£)-]?")  # still meant as a number
 _MISSING = {"", "na", "n/a", "#n/a", "nan", "null", "none", "?", "-"}
@@ -52,9 +52,12 @@ class Layout:
     Attributes:
         rows: The points, padded to one width.
         features: The columns of their coordinates.
+        weight: The column of their weights, if one was named.
     """
 
-    def __init__(self, table: Table, columns: str | None, header: bool | None) -> None:
+    def __init__(
+        self, table: Table, columns: str | None, header: bool | None, weight: str | None = None
+    ) -> None:
         if not (rows := list(table.rows)):
             raise ValueError("the file holds no points")
         self.notes: list[str] = []
@@ -68,8 +71,11 @@ class Layout:
         if not self.rows:
             raise ValueError("the file holds no points")
         numeric = [c for c in range(self._width) if _holds_numbers([r for _, r in self.rows], c)]
-        self.features = self._found(numeric) if columns is None else self._chosen(columns)
-        others = [c for c in range(self._width) if c not in self.features and any(self._cells(c))]
+        self.weight = None if weight is None else self._weight_column(weight)
+        numeric = [c for c in numeric if c != self.weight]
+        self.features = self._found(numeric) if columns is None else self._chosen(columns, OPTION)
+        used = [*self.features, self.weight]
+        others = [c for c in range(self._width) if c not in used and any(self._cells(c))]
         naming = [c for c in others if self._names_rows(c)] or others
         # pandas numbers the rows in an untitled column, before the table's own ids.
         counter = len(naming) > 1 and self._cells(0) == [str(n) for n in range(len(self.rows))]
@@ -81,6 +87,8 @@ class Layout:
         if skipped := first - bool(self._header):
             self.notes.append(f"{counted(skipped, 'line')} above the table skipped")
         self.notes.append(f"coordinates from {self._listed(self.features)}")
+        if self.weight is not None:
+            self.notes.append(f"weights from {self._listed([self.weight])}")
         if self._naming is not None:
             self.notes.append(f"names from {self._listed([self._naming])}")
         if ignored := [c for c in others if c != self._naming]:
@@ -160,7 +168,12 @@ class Layout:
             )
         return features
 
-    def _chosen(self, columns: str) -> list[int]:
+    def _weight_column(self, name: str) -> int:
+        if len(chosen := self._chosen(name, WEIGHT_OPTION)) > 1:
+            raise ValueError(f"{WEIGHT_OPTION} takes one column, not {shown(name)}")
+        return chosen[0]
+
+    def _chosen(self, columns: str, flag: str) -> list[int]:
         chosen: list[int] = []
         for part in map(str.strip, columns.split(",")):
             if part and part in self._header:
@@ -170,7 +183,7 @@ class Layout:
             valid = len(ends) <= 2 and all(map(is_count, ends))
             if not (valid and 1 <= int(ends[0]) <= int(ends[-1]) <= self._width):
                 raise ValueError(
-                    f"{OPTION}: {shown(part)} is neither a title nor a number or range "
+                    f"{flag}: {shown(part)} is neither a title nor a number or range "
                     f"within 1-{self._width}"
                 )
             chosen += range(int(ends[0]) - 1, int(ends[-1]))

@@ -3,7 +3,10 @@
 import os
 from typing import Any
 
-from fastfw._base.checks import checked_array
+import numpy as np
+
+from fastfw._base.arrays import Floats
+from fastfw._base.checks import SMALLEST, checked_array
 from fastfw._base.optional import is_instance
 from fastfw._files.points.columns import heads_names
 from fastfw._files.points.read import Points, read_points
@@ -22,6 +25,25 @@ def given_points(source: Any) -> Points:
     values = checked_array("points", source.loc[:, used])
     ignored = [shown(str(title)) for title, use in zip(source, used, strict=True) if not use]
     return Points(values, None, [f"no coordinates: {', '.join(ignored)}"] if ignored else [])
+
+
+def checked_sample_weight(given: Any, count: int) -> Floats | None:
+    """A weight for each point. As in scikit-learn, one number stands for all."""
+    if given is None:
+        return None
+    weights = checked_array("sample_weight", given)
+    weights = np.full(count, weights) if weights.ndim == 0 else weights
+    if weights.shape != (count,):
+        raise ValueError(
+            f"sample_weight has the shape {weights.shape}, but there are {count} points"
+        )
+    if (faulty := (weights != 0) & (weights < SMALLEST)).any():
+        value, place = weights[faulty][0], faulty.argmax()
+        cause = "negative" if value < 0 else f"neither 0 nor at least {SMALLEST:g}"
+        raise ValueError(f"sample_weight holds {value:g} at [{place}], which is {cause}")
+    if not weights.any():
+        raise ValueError("sample_weight is zero for all points; at least one needs a weight")
+    return weights
 
 
 def _holds_coordinates(title: str, column: Any) -> bool:

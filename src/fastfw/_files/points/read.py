@@ -10,7 +10,7 @@ import numpy as np
 from fastfw._base.arrays import Floats
 from fastfw._base.checks import LARGEST, checked_array
 from fastfw._files.npy import MAGIC, read_npy
-from fastfw._files.points.columns import OPTION, Layout, choosing_columns, is_missing
+from fastfw._files.points.columns import OPTION, WEIGHT_OPTION, Layout, choosing_columns, is_missing
 from fastfw._files.source import content_of
 from fastfw._files.text.decoding import decode
 from fastfw._files.text.fields import fault, shown, to_floats, with_decimal_points
@@ -24,6 +24,7 @@ class Points(NamedTuple):
     values: Floats
     names: Sequence[str] | None
     notes: list[str]
+    weights: Floats | None = None
 
 
 def read_points(
@@ -32,30 +33,41 @@ def read_points(
     columns: str | None = None,
     header: bool | None = None,
     encoding: str | None = None,
+    weight: str | None = None,
 ) -> Points:
-    """Read the `columns` named, or else all that hold coordinates."""
+    """Read the `columns` named, or else all that hold coordinates but the one of the `weight`."""
     with content_of(path) as data:
         if data.startswith(MAGIC):
             if columns is not None:
                 raise ValueError(f"{OPTION} applies to tables, not to a .npy file")
+            if weight is not None:
+                raise ValueError(
+                    f"{WEIGHT_OPTION}: a .npy file has no columns; name a file instead"
+                )
             values = checked_array("the array", read_npy(data))
             return Points(values.reshape(-1, 1) if values.ndim == 1 else values, None, [])
         text, notes = decode(data, encoding)
         table = split_table(text)
-        layout = Layout(table, columns, header)
-        return Points(_values(layout, table.separator), layout.names(), notes + layout.notes)
+        layout = Layout(table, columns, header, weight)
+        values, weights = _values(layout, layout.features, table.separator), None
+        if layout.weight is not None:
+            weights = _values(layout, [layout.weight], table.separator).ravel()
+            for line, cells in (layout.rows[n] for n in np.flatnonzero(weights < 0)):
+                raise fault(line, f"the weight {shown(cells[layout.weight])} is negative")
+        return Points(values, layout.names(), notes + layout.notes, weights)
 
 
-def _values(layout: Layout, separator: str) -> Floats:
-    cells = [(line, row[column]) for line, row in layout.rows for column in layout.features]
+def _values(layout: Layout, columns: list[int], separator: str) -> Floats:
+    cells = [(line, row[column]) for line, row in layout.rows for column in columns]
     if separator == "," and (spaced := next((cell for cell in cells if " " in cell[1]), None)):
         raise fault(spaced[0], f"{shown(spaced[1])} is not a number")
     numbers = with_decimal_points(Cells.of(cells), separator, "value", "")
     values = to_floats(numbers)
     if not (valid := np.abs(values) <= LARGEST).all():
         line, written = cells[at := int(valid.argmin())]
-        column = layout.title(layout.features[at % len(layout.features)])
+        column = layout.title(columns[at % len(columns)])
         cause = "is not a number" if math.isnan(values[at]) else "is too large"
         what = "the value is missing" if is_missing(written) else f"{shown(written)} {cause}"
-        raise fault(line, f"in column {column}, {what}; correct it, or {choosing_columns()}")
+        advice = f", or {choosing_columns()}" if columns is layout.features else ""
+        raise fault(line, f"in column {column}, {what}; correct it{advice}")
     return values.reshape(len(layout.rows), -1)
