@@ -39,3 +39,21 @@ def least_congestion(adjacency, wanted):
         A_eq=sparse.hstack([balance, -balance, np.zeros((wanted.size, 1))]),
         b_eq=wanted.ravel(),
     ).fun
+
+
+def cut_bound(adjacency, mass, certificate, min_side):
+    """What flows prove of balanced cuts: each landmark's least surplus is a linear program."""
+    matrix, capacities = incidence(adjacency)
+    flows, shares = np.array(list(certificate.flows), float), mass / mass.sum()
+    wanted = certificate.scale * demands(mass, certificate.sources, certificate.cells)
+    total = 2 * min_side * (1 - min_side) * certificate.scale
+    for source, surplus in zip(certificate.sources, flows @ matrix - wanted, strict=True):
+        ranges = [(0, int(node != source)) for node in range(len(mass))]
+        size = np.abs(surplus).max() or 1.0
+        total += (
+            size
+            * optimize.linprog(
+                surplus / size, [shares, -shares], [1 - min_side, -min_side], bounds=ranges
+            ).fun
+        )
+    return total / (np.abs(flows).sum(axis=0) / capacities).max()

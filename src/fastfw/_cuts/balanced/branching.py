@@ -28,7 +28,7 @@ _MOST_BYTES = 2**29  # of all cases' flows
 _PATIENCE = 24  # new cases without a higher bound, or twice as many as there were
 _SHARPNESS = 3  # times the bluntest, for a new case
 _PACE = 1.2
-_FEWEST_PASSES, _MOST_PASSES = 5, 12
+_FEWEST_PASSES, _MOST_PASSES = 5, 20
 _FINEST_BLUR = 5e-4
 # A case with the node beside the first ones gains least, so it is chosen nearer the other side.
 _SEPARATION = 0.55
@@ -98,6 +98,7 @@ class Branching(DualMethod):
             case = self._flow.best.case
             anchor = case.sources[[self._flow.best.levels.argmax()]]
             self._leaves = [self._leaf(case._replace(nodes=anchor, sides=np.zeros(1, bool)))]
+            self._leaves[0].sharpness = self._flow.sharpness
         room = min(_MOST_BYTES, memory_limit() // 8) // self._leaves[0].proven.case.flows.nbytes
         goal, last = 0.0, 0
         while True:
@@ -127,12 +128,14 @@ class Branching(DualMethod):
         routing = network.resumed(leaf.proven, self._rng)
         routing.sharpness, routing.pace = leaf.sharpness or _SHARPNESS * routing.bluntest, _PACE
         routing.blunten(routing.sharpness)
-        self.step_seconds, bounds = routing.work(routing.landmarks).seconds, [0.0] * 2
+        self.step_seconds, bounds = routing.work(routing.landmarks).seconds, [leaf.proven.bound] * 2
+        fewest = _FEWEST_PASSES if len(case.nodes) > 1 else 2
         for passes in range(1, _MOST_PASSES + 1):
             yield from routing.one_pass(_FINEST_BLUR, growing=False)
             bounds.append(routing.bound * network.unit)
             hope = bounds[-1] + 1.5 * (bounds[-1] - bounds[-3])
-            if bounds[-1] >= goal or (passes >= _FEWEST_PASSES and hope < goal):
+            recovered = passes >= fewest and bounds[-1] > bounds[0] * (1 - _FINEST_BLUR)
+            if bounds[-1] >= goal or (recovered and hope < goal):
                 break
         proven = network.prove(network.case_of(routing, case.nodes, case.sides))
         leaf.proven = max(leaf.proven, proven, key=lambda proven: proven.bound)

@@ -10,6 +10,7 @@ from fastfw._base.arrays import Bools
 from fastfw._base.storable import storable
 from fastfw._cuts.certificate import Certificate
 from fastfw._cuts.flows.tree_flows import Indices
+from fastfw._files.text.fields import counted
 
 
 @storable("case")
@@ -57,4 +58,4 @@ class CertificateByCases(Certificate):
     cases: tuple[Case, ...] = ()
 
     def __repr__(self) -> str:
-        return f"Certificate(flows for {len(self.cases):,} cases)"
+        return f"Certificate(flows for {counted(len(self.cases), 'case')})"

@@ -31,6 +31,7 @@ _HUB_SCALE = 0.05  # for a start from hubs
 _SWEEPS = 6
 _SWEEP_SHARE = 0.05  # of the flow's work
 _BLUNTING = 4
+_SHARP, _CASE_PASSES = 0.008, 24  # the blur from which cases may take over, and what they need
 # Until the bound has first settled, the landmarks may grow by these factors, and by a few more.
 _EVEN_GROWTH, _UNEVEN_GROWTH, _SPARE = 2.5, 1.5, 32
 _FIRST_GAIN = 0.005  # the share of that bound which further landmarks are expected to add
@@ -114,7 +115,11 @@ class FlowDual(DualMethod):
             self._prove(routing)
             gain = _FIRST_GAIN * self.proof.bound if gain is None else self.proof.bound - before
             self._base = routing.landmarks
-            if not (self._can_grow(routing) and self._is_worth(gain / 2)):
+            if (
+                not self._can_grow(routing)
+                or not self._is_worth(gain / 2)
+                or self._should_branch(routing)
+            ):
                 break
             yield from self._split(routing, 1.4)
             routing.blunten(routing.sharpness / _BLUNTING)
@@ -123,9 +128,9 @@ class FlowDual(DualMethod):
 
     def _anneal(self, routing: ElasticRouting) -> Iterator[Work]:
         """Sharpen the prices, with more landmarks on the way, until passes gain too little."""
-        bounds, since_split = [0.0], 0
+        bounds, since_split, finest_blur = [0.0], 0, 0.0
         while True:
-            yield from routing.one_pass(self._fine / 2, self._can_grow(routing))
+            yield from routing.one_pass(finest_blur, self._can_grow(routing))
             self.step_seconds = routing.work(routing.landmarks).seconds
             bound, (blur, leak, _) = routing.bound * self._network.unit, routing.survey
             bounds.append(max(bound, bounds[-1]))
@@ -140,7 +145,11 @@ class FlowDual(DualMethod):
             self.reach = bounds[-1] + 2 * hope
             if not self._is_worth(hope / 2, bounds[-1]) or (recent == 0 and len(bounds) > 12):
                 return
-            since_split += 1
+            if self._should_branch(routing):
+                return
+            # Sharper prices would slow the levels down before they have arrived.
+            creep = 2 * recent / bound if bound and blur < 0.02 and not routing.is_even else 0.0
+            finest_blur, since_split = max(self._fine / 2, creep), since_split + 1
             due = since_split >= (2 if routing.is_even else 4) and leaked + blur > 4 * self._fine
             if due and self._can_grow(routing):
                 yield from self._split(routing, 1.15 if routing.is_even else 1.2)
@@ -198,6 +207,14 @@ class FlowDual(DualMethod):
         bound, rounded_up = max(bound, self.proof.bound), self._instance.rounded_up
         return gain > self._fine * bound and rounded_up(bound + 2 * gain) > rounded_up(bound)
 
+    def _should_branch(self, routing: ElasticRouting) -> bool:
+        """Cases blunten the prices again, and so make up for much of what is left here."""
+        affordable = self._seconds + _CASE_PASSES * self.step_seconds < self._effort
+        falls_short = self._instance.rounded_up(self.reach) < self._rounding.best.weight
+        # Even levels gain more from more landmarks, and those of hubs are too slow to move again.
+        suits = not (routing.is_even or self._needs_hubs)
+        return affordable and falls_short and suits and routing.survey.blur < _SHARP
+
     def _can_grow(self, routing: ElasticRouting) -> bool:
         return (
             1.03 * routing.landmarks < self._most_landmarks(routing) and not routing.has_every_node
@@ -234,7 +251,7 @@ class FlowDual(DualMethod):
         edges = self._network.capacities.nnz // 2
         return landmark_budget(self._degrees, edges, 1 / self._network.congestion, elastic=True)
 
-    @property
+    @cached_property
     def _needs_hubs(self) -> bool:
         """Whether three times as many ordinary landmarks as hubs would still carry too little."""
         ordinary = 3 * self._budget.needed * float(np.quantile(self._degrees, _ORDINARY))

@@ -51,7 +51,7 @@ class DefaultMethod:
         self._instance, self._rounding, self._rng = instance, rounding, rng
         turn = turn_seconds(instance.order, instance.adjacency.nnz // 2)
         effort = min(max(_EFFORT_TURNS * turn, _LEAST_EFFORT), _MOST_EFFORT)
-        self._effort = math.inf if options.has_limit else effort
+        self._planned, self._effort = effort, math.inf if options.has_limit else effort
         self._flow = FlowDual(instance, rounding, options.tol, effort, rng, earlier.flow)
         self._rounds = RoundsDual(instance, rounding, options.tol, rng, earlier.rounds)
         self._branching = Branching(instance, rounding, self._flow, rng, earlier.cases)
@@ -142,7 +142,7 @@ class DefaultMethod:
         """They cost more, and are worth more where the flows leave a wider gap."""
         cost = self._rounds.step_seconds
         if not (self._flow.alive or self._branching.alive):
-            return self._spent + 2 * cost < self._effort
+            return 2 * cost < min(max(self._planned, self._spent), self._effort - self._spent)
         gap = 1.0 if self._flow.is_crowded else 1 - self._flow.reach / self._rounding.best.weight
         return cost < self._spent * max(8 * max(gap, 0) ** 2, 0.1)
 

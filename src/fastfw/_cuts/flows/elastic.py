@@ -22,7 +22,7 @@ from fastfw._cuts.flows.tree_flows import Indices
 
 _BLUNTEST = 3.0  # times the fourth root of the edges for each one that is cut
 _BLUNTEST_TIED = 20.0
-_SLOW, _FAST = 1.09, 1.25  # the growth of the sharpness in a pass, as the levels must move or not
+_SLOW, _FAST = 1.12, 1.25  # the growth of the sharpness in a pass, as the levels must move or not
 _SLOW_MOMENTUM, _FAST_MOMENTUM = 0.8, 0.4
 _EVEN = 0.8  # the scale over the sum of the levels, from which they count as even
 _SCALE_STEP = 0.1
