@@ -1,10 +1,12 @@
 """The paper's experiments: H-1SFW, H-SPIDER-FW and SHCGM at equal epochs, each at its best beta0.
 
+On k-means each has the beta0 that was published.
 Prints a table for each group of problems, and draws it into docs/figures. Arguments name groups.
 """
 
 from __future__ import annotations
 
+import math
 import sys
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
@@ -22,6 +24,7 @@ from harness import header, row
 import problems
 
 METHODS = "H-1SFW", "H-SPIDER-FW", "SHCGM"
+PUBLISHED_POWERS = math.log10(5e-2), math.log10(6), math.log10(10)  # of beta0, for k-means
 
 Solver = tuple[Callable[..., fastfw.Result], float]  # with the optimum
 
@@ -32,7 +35,8 @@ def synthetic(heavy: bool, count: int) -> Solver:
 
 
 def clustering(_: str) -> Solver:
-    return partial(fastfw.kmeans, problems.mnist(harness.shared()), 10), harness.MNIST_OPTIMUM
+    points = problems.mnist(harness.shared())
+    return partial(fastfw.kmeans, points, 10, formulation="paper"), harness.MNIST_OPTIMUM
 
 
 def cut(name: str) -> Solver:
@@ -46,14 +50,14 @@ class Group(NamedTuple):
     epochs: int
     batch: float
     powers: tuple[float, float, float]  # of ten, where each method's search for beta0 starts
-    stride: float = 1  # of that search
+    stride: float = 1  # of that search; with 0 there is none
     sweep_each: bool = True  # or only the first case, as the paper does for the graphs
 
 
 GROUPS = {
     "uniform": Group(partial(synthetic, False), (500, 1000, 5000), 200, 0.01, (-6, -3, -2)),
     "heavy-tailed": Group(partial(synthetic, True), (500, 1000, 5000), 200, 0.01, (-6, -5, -5)),
-    "k-means": Group(clustering, ("MNIST",), 300, 0.05, (-2.5, -1, -2), stride=0.5),
+    "k-means": Group(clustering, ("MNIST",), 1000, 0.05, PUBLISHED_POWERS, stride=0),
     "graphs": Group(cut, harness.PAPER_GRAPHS, 1000, 0.05, (0, 1, 1), sweep_each=False),
 }
 

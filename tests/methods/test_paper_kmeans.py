@@ -19,7 +19,7 @@ def gradient_of(model, x, batch):
     return gradient.array
 
 
-def test_the_gradient_is_the_authors_and_samples_are_unbiased(rng):
+def test_the_gradient_is_the_stated_one_and_samples_are_unbiased(rng):
     points, x = rng.standard_normal((9, 2)), twins.gram(9, rng)
     model, excess = paper_model(points, 3, 1.0), x.sum(axis=1) - 1
     cost = np.square(points[:, None] - points).sum(axis=2)

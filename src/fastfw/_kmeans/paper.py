@@ -3,8 +3,8 @@
 With C the squared distances, it minimizes <C, X> over semidefinite X with a trace of at most k.
 Nothing is folded into the domain: X 1 = 1 and X >= 0 are both penalized, and C is sampled too.
 
-The paper does not say how the penalties are weighed. Its values of beta0 belong to the authors'
-code, which smooths |X 1 - 1|^2 + d |min(X, 0)|^2 / 2, and so does this.
+The paper does not say how the penalties are weighed. The code of Dresdner et al.'s follow-up uses
+its values of beta0 with |X 1 - 1|^2 + d |min(X, 0)|^2 / 2, and so does this.
 """
 
 import math
