@@ -130,8 +130,9 @@ def test_a_damaged_certificate_is_refused(family, change, cause):
 
 
 def test_multipliers_that_cancel_only_by_rounding_prove_nothing():
-    """The two rows are the same, and 1e17 + 1 - 1e17 is 0 in doubles. The optimum is 0.5."""
-    rows = [Rows(np.diag([1.0, 0]), Point(0.5))] * 3
+    """1e17 - 7 - 1e17 is 0 in doubles, which would prove 3.5. The optimum is 0.5."""
+    alike = Rows(np.diag([1.0, -1]), Point(0))
+    rows = [alike, Rows(np.diag([1.0, 0]), Point(0.5)), alike]
     problem = Problem(Linear(np.diag([1.0, 0])), Spectrahedron(2), rows)
     result = solve(problem)
     certificate = replace(result.certificate, multipliers=tuple(np.array([[1e17], [-7], [-1e17]])))
