@@ -57,7 +57,7 @@ def test_small_graphs_agree_with_brute_force(seed):
         (nx.grid_2d_graph(10, 30), {"imbalance": 0.05}, 10),
         (nx.cycle_graph(100), {"min_side": 0.4}, 2),
         (nx.balanced_tree(2, 7), {"imbalance": 0.03}, 1),
-        (nx.disjoint_union(nx.grid_2d_graph(6, 50), nx.empty_graph(40)), {}, 6),
+        (nx.disjoint_union(nx.grid_2d_graph(6, 50), nx.empty_graph(10)), {}, 6),
     ],
     ids=["grid", "cycle", "tree", "disconnected"],
 )
