@@ -116,7 +116,8 @@ void bind_rounding(py::module_& module) {
             auto copies = sides_of(sides, search.nodes());
             without_gil([&] { search.refine(std::move(copies)); });
           },
-          array_arg("sides"));
+          array_arg("sides"))
+      .def("widen", [](CutSearch& search) { without_gil([&] { search.widen(); }); });
 }
 
 }  // namespace fastfw::bindings

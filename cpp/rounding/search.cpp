@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "rounding/bridge.hpp"
 #include "rounding/refine.hpp"
@@ -113,6 +114,11 @@ void CutSearch::refine(std::vector<Side> sides) {
   refine_each(cuts, refine_by_moves);
   keep_sparsest(cuts, std::ssize(cuts));
   flow_each(cuts, kNarrow);
+  refined_ = std::move(cuts);
+}
+
+void CutSearch::widen() {
+  std::vector<Cut> cuts = std::exchange(refined_, {});
   keep_promising(cuts, kWide);
   flow_each(cuts, kWide);
   keep_promising(cuts, kNarrow);

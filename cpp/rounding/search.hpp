@@ -26,8 +26,12 @@ class CutSearch {
   // Tries the cuts as they are. This takes one pass each, and is not cancelled.
   void offer(std::vector<Side> sides);
 
-  // Refines each cut by moves, and by flows. The best go on to the widest corridors.
+  // Refines each cut by moves, and by flows in narrow corridors.
   void refine(std::vector<Side> sides);
+
+  // Takes the best of the latest such cuts on to the widest corridors. That costs as much again,
+  // and seldom has work for a second thread.
+  void widen();
 
  private:
   [[nodiscard]] WeightedGraph graph() const { return {adjacency_, mass_.data()}; }
@@ -43,6 +47,7 @@ class CutSearch {
   const SparseMatrix& adjacency_;
   Vector mass_;
   Cut best_;
+  std::vector<Cut> refined_;
   // The sparsity of each cut that flows have started from or ended at, and their widest corridor.
   std::vector<std::pair<double, double>> flowed_;
   Index patience_ = 0;  // how many sweeps with near misses to pass over, after flows that failed

@@ -120,6 +120,7 @@ def test_no_part_of_the_lighter_side_beats_its_quotient(orders, rng):
         while True:
             search = search_on(adjacency, mass)
             search.refine(start[None])
+            search.widen()
             side = search.side()
             assert search.sparsity / twins.sparsity(adjacency, side, mass) == pytest.approx(1)
             assert search.sparsity <= twins.sparsity(adjacency, start, mass) * (1 + 1e-12)
@@ -147,6 +148,7 @@ def test_flows_find_the_minimum_cut_between_two_heavy_ends(orders, rng):
         mass[[0, -1]] = 1e12
         search = search_on(adjacency, mass)
         search.refine(column[None] < 15)
+        search.widen()
         graph = nx.from_scipy_sparse_array(adjacency)
         least = nx.minimum_cut_value(graph, 0, len(mass) - 1, capacity="weight")
         assert nx.cut_size(graph, np.flatnonzero(search.side()), weight="weight") == least
@@ -156,6 +158,7 @@ def test_flows_straighten_a_slanted_cut():
     row, column = np.divmod(np.arange(40 * 200), 200)
     search = search_on(grid(40, 200))
     search.refine((column + row < 120)[None])
+    search.widen()
     assert search.sparsity == pytest.approx(40 / 4000**2)
 
 
@@ -180,6 +183,7 @@ def test_the_threads_change_nothing(rng):
             search = search_on(adjacency)
             search.sweep(scores, 4)
             search.refine(scores < 0.4)
+            search.widen()
             sides.append(search.side())
     assert (sides[0] == sides).all()
 

@@ -5,10 +5,10 @@ FASTFW_DRAWS is twice the number of draws. A failure names its seed for `check_d
 
 import numpy as np
 import pytest
-from drawn_problems import DOMAINS, FAMILIES, OBJECTIVES, draw
 
 import fastfw
 
+from drawn_problems import DOMAINS, FAMILIES, OBJECTIVES, draw
 from exact_programs import DRAWS, each_draw
 
 

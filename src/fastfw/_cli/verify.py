@@ -128,6 +128,7 @@ def _of_solution(parsed: argparse.Namespace, result: Result) -> _Report:
         found = verify(problem, result)
     bound = f"{rounded(result.upper_bound, 7, up=True)}, proven: no solution is higher"
     rows = [("bound", "proven: there is no solution" if result.status == "infeasible" else bound)]
+    rows += [("assuming", assumption) for assumption in getattr(found, "assumptions", ())]
     return _Report(found, rows, {"blocks": problem.blocks})
 
 

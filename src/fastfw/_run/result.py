@@ -5,7 +5,6 @@ from functools import cached_property
 from typing import Any
 
 from fastfw._base.arrays import Floats
-from fastfw._base.storable import storable
 from fastfw._files.atomic import FilePath
 from fastfw._files.saved.archive import Saved, read, write
 from fastfw._model.points import Point
@@ -13,7 +12,6 @@ from fastfw._run.plot import plot
 from fastfw._run.status import Progress, Status
 
 
-@storable("result")
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Result:
     """What a run found, in the user's units.

@@ -92,6 +92,10 @@ class Rounding:
             raise
         self._search.refine(self._stacked(sides))
 
+    def widen(self) -> None:
+        """Refine the latest batch further, which is not needed if its cut can be proven."""
+        self._search.widen()
+
     def round_matrix(self, x: Floats, direction: Floats, rng: Generator) -> None:
         """Sweep along random directions, distances from single nodes and one given direction."""
         projections = rng.standard_normal((_PROJECTIONS, len(x))) @ x

@@ -62,6 +62,10 @@ class DualMethod(ABC):
         self._trail.append((self.seconds, max(1 - self.estimate / upper, 1e-12)))
         self.alive = self.alive and not self.stuck(self.patience)
 
+    def forget(self) -> None:
+        """The measurements so far, when a better upper bound has made them moot."""
+        self._trail.clear()
+
     def stuck(self, measurements: int) -> bool:
         """Whether so many measurements have failed to shrink the gap by a tenth."""
         gaps = [gap for _, gap in self._trail]

@@ -3,11 +3,13 @@
 import math
 from collections.abc import Generator as Pieces
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from functools import cached_property
 
 import numpy as np
 from numpy.random import Generator
 
+from fastfw import _core
 from fastfw._base.to_core import draw_seed
 from fastfw._base.work import Work, seconds_for
 from fastfw._cuts.certificate import Certificate, flow_certificate
@@ -24,6 +26,8 @@ from fastfw._cuts.sparsest.model import Instance
 _MULTILEVEL_NODES = 2000  # on fewer, sweeps find the cut before a partitioner has started
 _SPLIT = 0.3  # the share of the gap that the cells' detours may make up
 _SETTLED = 0.05  # of the gap: if no more than this can be gained, the flow has done what it can
+_SLOW, _STUCK = 0.8, 0.97  # a pass that leaves more than these shares of the gap
+_DOUBT = 1.5  # a survey may miss a third of what can be gained
 _LAST_SEARCHES = 3  # for a better cut, before it gives up
 
 
@@ -121,19 +125,19 @@ class FlowDual(DualMethod):
             survey = routing.survey()
             can_split = routing.landmarks < self._budget.most and not routing.has_every_node
             gain = survey.blur + survey.excess + (survey.detours if can_split else 0.0)
-            reaches.append(1 / (congestion * max(1 - 1.5 * sum(survey), 1e-9)))
+            reaches.append(1 / (congestion * max(1 - _DOUBT * sum(survey), 1e-9)))
             self.reach = max(reaches[-2:])
 
             # What the survey does not explain, no flow can prove. Perhaps the cut is at fault.
             before, gap = gap, self._gap(congestion)
-            slow, settled = gap > 0.8 * before, gain < _SETTLED * gap
+            slow, settled = gap > _SLOW * before, gain < _SETTLED * gap
             if slow or gain < gap:
                 found = yield from self._search(routing, insist=settled)
                 failed_searches = failed_searches + 1 if settled and not found else 0
                 gap = self._gap(congestion)
 
             closable = min(gap, gain)
-            routing.sharpen(closable, survey, stuck=gap > 0.97 * before)
+            routing.sharpen(closable, survey, stuck=gap > _STUCK * before)
             due = gap > before / 2 and (slow or since_split > 1)
             if can_split and due and survey.detours > _SPLIT * closable:
                 yield from routing.split(self._target, self._budget.most)
@@ -147,7 +151,10 @@ class FlowDual(DualMethod):
         instance, target = self._instance, self._target
         floor = (1 + min(self._tol, 0.01) / 2) * target.congestion
         kept = earlier[0] if earlier else np.empty(0, np.int32)
-        routing = self._routing = Routing(instance.edges, instance.mass, floor, kept, self._rng)
+        with ThreadPoolExecutor(1) as beside:  # neither set-up has work for two threads
+            if self._is_large and _core.thread_count() > 1:
+                beside.submit(lambda: self._prover)
+            routing = self._routing = Routing(instance.edges, instance.mass, floor, kept, self._rng)
         if earlier:
             yield from routing.resume(*earlier)
             routing.suit_sharpness(self._gap(self._prove(routing)))
@@ -163,11 +170,13 @@ class FlowDual(DualMethod):
         value, count = self._rounding.value, min(max(4, routing.landmarks // 8), 16)
         self._rounding.sweep(routing.flow.distances(count, draw_seed(self._rng)))
         yield Work(0.0, routing.work(2 * count).seconds)
+        self._rounding.widen()
         affordable = insist or self._search_seconds < self.seconds / 5
         if self._is_large and affordable and self._rounding.value == value:
             yield self._partition()
+            self._rounding.widen()
         if found := self._rounding.value < value:
-            self._trail.clear()
+            self.forget()
             self.measure(self._rounding.value)
             self._plan()
         return found
