@@ -183,12 +183,11 @@ Cells first_cells(const Trunk& trunk, const Goal& goal, Index least, Random& ran
   settle_both_sides(goal, degrees, cells.sources);
   ShortestPaths paths(graph);
   Watch watch;
-  while (true) {
+  Vector odds(graph.nodes());
+  for (paths.grow(cells.sources, lengths.data());;) {
     watch.check();
-    paths.grow(cells.sources, lengths.data());
     for (std::int32_t cell = 0; cell < cells.count(); ++cell)
       cells.owner[cells.sources[cell]] = cell;
-    Vector odds(graph.nodes());
     for (const Node node : paths.settled()) {
       if (paths.parent(node).to >= 0) cells.owner[node] = cells.owner[paths.parent(node).to];
       odds[node] = trunk.mass[node] * degrees[node] * paths.distances()[node];
@@ -207,6 +206,7 @@ Cells first_cells(const Trunk& trunk, const Goal& goal, Index least, Random& ran
     // The last few overfull cells would each cost a search of the whole graph.
     if (std::ssize(more) <= cells.count() / 32) break;
     cells.sources.insert(cells.sources.end(), more.begin(), more.end());
+    paths.extend(more, lengths.data());
   }
   // A leaf is left in the trunk only if its edge is about as sparse a cut as the best.
   for (Node node = 0; node < graph.nodes() && cells.count() < goal.most_landmarks; ++node) {

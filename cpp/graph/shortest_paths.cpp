@@ -46,6 +46,10 @@ ShortestPaths::Entry ShortestPaths::pop() {
 
 void ShortestPaths::grow(std::span<const Node> sources, const double* lengths) {
   std::ranges::fill(distances_, kUnreached);
+  extend(sources, lengths);
+}
+
+void ShortestPaths::extend(std::span<const Node> sources, const double* lengths) {
   settled_.clear();
   for (const Node source : sources) {
     distances_[source] = 0;
@@ -54,14 +58,14 @@ void ShortestPaths::grow(std::span<const Node> sources, const double* lengths) {
   }
   while (queued_ > 0) {
     const auto [distance, node] = pop();
+    places_[node] = 0;
     settled_.push_back(node);
     for (const auto [to, edge] : graph_.arcs(node)) {
       const double reach = distance + lengths[edge];
       if (!(reach < distances_[to])) continue;
-      const bool fresh = distances_[to] == kUnreached;
       distances_[to] = reach;
       parents_[to] = {node, edge};
-      rise(fresh ? ++queued_ : places_[to], {reach, to});
+      rise(places_[to] == 0 ? ++queued_ : places_[to], {reach, to});
     }
   }
 }

@@ -13,6 +13,9 @@ class ShortestPaths {
   void grow(std::span<const Node> sources, const double* lengths);
   void grow(Node source, const double* lengths) { grow({&source, 1}, lengths); }
 
+  // With more sources, under the same lengths. Only the nodes that they are nearer to are settled.
+  void extend(std::span<const Node> sources, const double* lengths);
+
   [[nodiscard]] const Vector& distances() const { return distances_; }
   // The nodes that were reached, each after its parent.
   [[nodiscard]] const std::vector<Node>& settled() const { return settled_; }
@@ -32,7 +35,7 @@ class ShortestPaths {
   Vector distances_;
   std::vector<EdgeList::Arc> parents_;
   std::vector<Node> settled_;
-  std::vector<std::int32_t> places_;  // in the heap
+  std::vector<std::int32_t> places_;  // in the heap, or 0
   std::vector<Entry> heap_;
   Index queued_ = 0;
 };
