@@ -2,9 +2,10 @@
 
 Usage: python bench/balanced_cuts.py [GRAPH ...]
 
-A part of a graph's name selects it. Each run may take 20,000 T or 20 s, whichever is longer, where
-T is one SciPy Dijkstra on the same graph. METIS and KaHIP (strong) get the best of three seeds, and
-the time of all three. KaHIP comes with the `bench` extra.
+A part of a graph's name selects it. A run gets no limit, and must end by itself within 20,000 T or
+20 s, whichever is longer. T is one SciPy Dijkstra on the same graph. The two graphs without targets
+get a minute. METIS and KaHIP (strong) get the best of three seeds, and the time of all three. KaHIP
+comes with the `bench` extra.
 """
 
 import math
@@ -19,7 +20,7 @@ import peers
 from harness import among, dijkstra_seconds, header, in_new_process, load, row, verdict
 
 IMBALANCE = 0.05
-DIJKSTRAS, LEAST_SECONDS = 20_000, 20
+DIJKSTRAS, LEAST_SECONDS, UNTARGETED_SECONDS = 20_000, 20, 60
 PEERS = {
     "METIS": [partial(peers.metis, seed=seed) for seed in (-1, 0, 1)],
     "KaHIP": [partial(peers.kahip, seed=seed, mode="STRONG") for seed in (0, 1, 2)],
@@ -48,8 +49,9 @@ def cases() -> list[Case]:
     ]
 
 
-def solve(case: Case, limit: float) -> fastfw.BalancedCutResult:
+def solve(case: Case) -> fastfw.BalancedCutResult:
     balance = {"imbalance": IMBALANCE} if case.min_side is None else {"min_side": case.min_side}
+    limit = UNTARGETED_SECONDS if case.cut is None else None
     return fastfw.balanced_cut(load(case.file), time_limit=limit, **balance)
 
 
@@ -84,10 +86,11 @@ def best_of(tries: list[Any], adjacency: Any, case: Case, min_side: float) -> st
 def measure(case: Case) -> None:
     adjacency = load(case.file).adjacency
     limit = max(DIJKSTRAS * dijkstra_seconds(adjacency), LEAST_SECONDS)
-    part = in_new_process(solve, case, limit)
+    limit = UNTARGETED_SECONDS if case.cut is None else limit
+    part = in_new_process(solve, case)
     targets = "none"
     if case.cut is not None:
-        met = part.weight <= case.cut and part.lower_bound >= case.bound
+        met = part.weight <= case.cut and part.lower_bound >= case.bound and part.seconds <= limit
         targets = f"{case.cut} and {case.bound}: {verdict(met)}"
         if part.weight < case.bound:
             targets += ", since this cut is below the bound's target"

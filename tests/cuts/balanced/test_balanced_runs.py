@@ -124,3 +124,12 @@ def test_the_matrix_is_the_cut_and_is_formed_only_if_it_fits(monkeypatch):
                 getattr(part, field)
     assert np.vdot(laplacian, part.x) / 4 == part.weight
     assert np.array_equal(part.embedding[:, 0] > 0, part.side)
+
+
+def test_the_rounds_proof_counts_again_without_a_step():
+    part = balanced_cut(star := nx.star_graph(19), threads=1)
+    assert len(part.certificate.diagonal) == 20
+    again = balanced_cut(star, warm_start=part, max_iter=0)
+    assert again.lower_bound == fastfw.verify(star, again).lower_bound == 10
+    nx.set_edge_attributes(star, 0.5, "weight")
+    assert balanced_cut(star, warm_start=part, max_iter=0).lower_bound <= 5

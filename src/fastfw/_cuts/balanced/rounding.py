@@ -17,6 +17,7 @@ from fastfw._cuts.balanced.model import Instance, are_whole
 from fastfw._cuts.multilevel import DEFAULT_SEED, Request, multilevel_cuts
 
 _MOST_ENUMERATED = 20  # nodes
+_MANY_ARCS = 300_000
 _TRIES = 4  # in a batch of multilevel cuts
 _MULTILEVEL_SHARE = 0.25  # of the search's work
 _LEAST_STEPS, _MOST_STEPS, _STEPS_PER_ARC = 3e5, 2e7, 1000  # of a batch of the core's own tries
@@ -64,6 +65,12 @@ class Rounding:
         self._search = _core.BalancedSearch(instance.edges, instance.node_weights, least)
         self._search.offer(self._best.side[np.newaxis])
         self._priced = self._best.weight
+        imbalance = 1 - 2 * instance.min_side if instance.imbalance is None else instance.imbalance
+        self._requests = [
+            Request(0.5, imbalance, seed, recursive)
+            for seed in (DEFAULT_SEED, 0, 1, 2)
+            for recursive in (True, False)
+        ]
         self._multilevel_seconds = 0.0
         self._searched_seconds = 0.0
         self.exhausted = self._best.weight == 0
@@ -95,16 +102,17 @@ class Rounding:
         return self._work_since(before)
 
     def search(self, rng: Generator) -> Work:
-        """One more batch. The first has the cuts that METIS gives by default."""
+        """One more batch. The first ones have the cuts that METIS gives by default."""
         instance, before, multilevel = self._instance, self._search.steps, 0.0
         if self.exhausted:
             return Work(0.0, seconds_for(passes=1))
         if instance.order <= _MOST_ENUMERATED:
             self._search.enumerate()
             self.exhausted = True
+        elif self._requests:
+            multilevel = self._first_partitions()
         elif self._multilevel_seconds <= _MULTILEVEL_SHARE * self._searched_seconds:
-            first = self._multilevel_seconds == 0
-            multilevel = self._first_partitions(rng) if first else self._more_partitions(rng)
+            multilevel = self._more_partitions(rng)
         else:
             steps = np.clip(_STEPS_PER_ARC * instance.adjacency.nnz, _LEAST_STEPS, _MOST_STEPS)
             self._search.explore(int(steps), draw_seed(rng))
@@ -121,16 +129,12 @@ class Rounding:
     def _work_since(self, steps: int, more_seconds: float = 0.0) -> Work:
         return Work(0.0, seconds_for(search_steps=self._search.steps - steps) + more_seconds)
 
-    def _first_partitions(self, rng: Generator) -> float:
-        instance = self._instance
-        loosest = 1 - 2 * instance.min_side
-        imbalance = loosest if instance.imbalance is None else instance.imbalance
-        requests = [
-            Request(0.5, imbalance, seed, recursive)
-            for seed in (DEFAULT_SEED, 0, 1, 2)
-            for recursive in (True, False)
-        ]
-        return self._partition(instance.adjacency, requests)
+    def _first_partitions(self) -> float:
+        """On a large graph they come in lots, so that the bound need not wait for all."""
+        adjacency = self._instance.adjacency
+        count = len(self._requests) if adjacency.nnz < _MANY_ARCS else 2
+        requests, self._requests = self._requests[:count], self._requests[count:]
+        return self._partition(adjacency, requests)
 
     def _more_partitions(self, rng: Generator) -> float:
         """At other balances, and with the edges that good cuts have cut made cheap.

@@ -1,6 +1,7 @@
 """Bounds on a balanced cut from the low-rank rounds, on the bisection SDP with triangles."""
 
 import math
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -13,8 +14,15 @@ from fastfw._base.storable import storable
 from fastfw._base.work import Work, proof_seconds, seconds_for
 from fastfw._cuts.balanced.dual_method import DualMethod
 from fastfw._cuts.balanced.model import Instance
-from fastfw._cuts.balanced.relaxation import BALLAST, Multipliers, Relaxation, scores_of
+from fastfw._cuts.balanced.relaxation import (
+    BALLAST,
+    BisectionCertificate,
+    Multipliers,
+    Relaxation,
+    scores_of,
+)
 from fastfw._cuts.balanced.rounding import Rounding
+from fastfw._cuts.certificate import Certificate
 from fastfw._methods.free_rounds import FreeRounds, first_sigmas
 from fastfw._methods.rounds import Round
 
@@ -34,6 +42,7 @@ class RoundsMemory(NamedTuple):
     diagonal: Floats
     triples: NDArray[np.int32]
     multipliers: Floats
+    best: Certificate | None = None
 
 
 class _Estimate(NamedTuple):
@@ -64,6 +73,8 @@ class RoundsDual(DualMethod):
         self._errors: list[float] = []  # the least so far, after each round
         self._tops: list[float] = []  # each round's guess at the optimum, from above
         self._proof_credit = self._sweep_credit = 0.0  # in seconds
+        if self.alive and self._earlier and isinstance(self._earlier.best, BisectionCertificate):
+            self._prove_again(self._earlier.best)
 
     @property
     def closing_seconds(self) -> float:
@@ -115,21 +126,37 @@ class RoundsDual(DualMethod):
             return self._earlier
         unit, (diagonal, triples, y) = self._relaxation.unit, self._relaxation.multipliers()
         sigmas = unit * np.array(self._rounds.sigmas)
-        return RoundsMemory(self._rounds.factor, sigmas, unit * diagonal, triples, unit * y)
+        return RoundsMemory(
+            self._rounds.factor, sigmas, unit * diagonal, triples, unit * y, self.proof.certificate
+        )
+
+    @cached_property
+    def _relaxation(self) -> Relaxation:
+        return Relaxation(self._instance, self._rounding.best.weight)
+
+    def _prove_again(self, old: BisectionCertificate) -> None:
+        relaxation, unit = self._relaxation, self._relaxation.unit
+        diagonal = np.append(old.diagonal, [old.ballast / BALLAST] * BALLAST)
+        if self._suits(diagonal):
+            multipliers = Multipliers(diagonal / unit, old.triples, old.multipliers / unit)
+            direction = self._rng.standard_normal(relaxation.order)
+            self.keep(relaxation.prove(multipliers, direction, self._rng))
+
+    def _suits(self, diagonal: Floats) -> bool:
+        """Multipliers for weights of quite another size prove nothing, and are slow to unlearn."""
+        mean_cut = self._relaxation.mean_cut * self._relaxation.unit
+        return 1e-3 * mean_cut < float(np.abs(diagonal).sum()) < 10 * mean_cut
 
     def _start(self) -> FreeRounds:
-        relaxation = self._relaxation = Relaxation(self._instance, self._rounding.best.weight)
+        relaxation = self._relaxation
         families, order, unit = relaxation.families, relaxation.order, relaxation.unit
         factor = self._rng.standard_normal((order, min(_FIRST_RANK, order)))
         sigmas = first_sigmas(families, 5 * relaxation.norm * math.sqrt(_FIRST_RANK) / order)
-        if (earlier := self._earlier) is not None:
-            # Multipliers for weights of quite another size would take long to unlearn.
-            size = float(np.abs(earlier.diagonal).sum()) / unit
-            if 1e-3 * relaxation.mean_cut < size < 10 * relaxation.mean_cut:
-                relaxation.diagonal.restore(earlier.diagonal, 1 / unit)
-                relaxation.triangles.restore((earlier.triples, earlier.multipliers), 1 / unit)
-                factor = np.hstack([earlier.factor, 1e-3 * factor[:, :1]])
-                sigmas = (earlier.sigmas / unit).tolist()
+        if (earlier := self._earlier) is not None and self._suits(earlier.diagonal):
+            relaxation.diagonal.restore(earlier.diagonal, 1 / unit)
+            relaxation.triangles.restore((earlier.triples, earlier.multipliers), 1 / unit)
+            factor = np.hstack([earlier.factor, 1e-3 * factor[:, :1]])
+            sigmas = (earlier.sigmas / unit).tolist()
         cost, domain = relaxation.objective.term, relaxation.domain
         self._rounds = FreeRounds(cost, 0.0, order, domain, families, factor, sigmas, self._rng)
         return self._rounds
