@@ -17,7 +17,7 @@ from fastfw._relaxation.program import Program
 from fastfw._run.application import Monitor, Solver, State
 from fastfw._run.status import Status
 
-_PATIENCE = 90.0  # counted seconds for the tight rounds, and as many again for each halved gap
+_PATIENCE = 90.0  # counted seconds of tight rounds that do not halve the gap
 _LEAST_ROUNDS = 8  # fewer tight rounds seldom raise the bound
 
 
@@ -95,13 +95,14 @@ class Tightening:
 
     def _tight_steps(self, tight: Solver[Monitor]) -> Iterator[Step]:
         bounds, basic = self._bounds, self._bounds.iterate
-        first_gap, seconds = bounds.state.gap, 0.0
+        gap, seconds = bounds.state.gap, 0.0
         for step in tight.steps:
             self._current, self._last_stage = tight, True
             yield step
             seconds += cast(RoundStep, step).seconds
-            first_gap = first_gap if first_gap < 1 else bounds.state.gap  # after a warm start
-            if seconds > self._patience * (1 + math.log2(first_gap / bounds.state.gap)):
+            if bounds.state.gap <= gap / 2:
+                gap, seconds = bounds.state.gap, 0.0
+            elif seconds > self._patience:
                 self.conclude()
                 if basic is not None and bounds.converged(basic):  # they have added nothing
                     bounds.review(basic)

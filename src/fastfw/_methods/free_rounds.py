@@ -55,7 +55,7 @@ class FreeRounds(Rounds):
         self._offset, self._order = offset, order
         self._ranges = [(sigma / _SIGMA_RANGE, sigma * _SIGMA_RANGE) for sigma in sigmas]
         self._ratios = [1.0] * len(families)
-        growing = any(isinstance(family, TriangleWorkingSet) for family in families)
+        self._growing = growing = any(isinstance(family, TriangleWorkingSet) for family in families)
         self._first_steps: float = _FIRST_STEPS_WITH_NEW_ROWS if growing else _FIRST_STEPS
         self._error = self._scale = 1.0
         self._boost = _LEAST_BOOST
@@ -127,7 +127,8 @@ class FreeRounds(Rounds):
             return max(10 * family.term.residual / self._scale, unheld)
         # A negative price is that of multipliers left on rows that no longer need them.
         price = abs(self._prices[n]) + self.sigmas[n] * violation.squares
-        return max(3 * price / self._scale, infeasibility)
+        # New rows jolt the other families too, and a larger sigma would only raise that price.
+        return max((0.45 if self._growing else 3) * price / self._scale, infeasibility)
 
     def _set_sigmas(self, sigmas: Sequence[float]) -> None:
         self.sigma = max(sigmas, default=1.0)
