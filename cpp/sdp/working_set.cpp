@@ -44,7 +44,8 @@ void WorkingSet::insert(std::span<const Triple> triples, const double* multiplie
     check_row(triples[n], y, nodes);
     if (i != j && j != k && i != k) added.push_back({{std::min(i, k), j, std::max(i, k)}, y});
   }
-  for (const auto node : {&Triple::k, &Triple::i, &Triple::j}) added = sorted_by(added, node, nodes);
+  for (const auto node : {&Triple::k, &Triple::i, &Triple::j})
+    added = sorted_by(added, node, nodes);
 
   const auto key = [](Triple triple) { return std::tuple(triple.j, triple.i, triple.k); };
   const std::vector<Triple> old_triples = std::exchange(triples_, {});

@@ -47,7 +47,7 @@ class WorkingSet final : public TermOf<WorkingSet> {
  private:
   [[nodiscard]] bool even() const { return !points_ || points_->even(); }
   [[nodiscard]] double stiffness(Index n) const {
-    return even() ? 1 : points_->stiffness(triples_[n]);
+    return points_ && !points_->even() ? points_->stiffness(triples_[n]) : 1;
   }
 
   // These take a row for each node.
