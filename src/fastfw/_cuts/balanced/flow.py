@@ -20,7 +20,7 @@ from fastfw._cuts.balanced.model import Instance
 from fastfw._cuts.balanced.network import Network, ProvenCase, on_edges
 from fastfw._cuts.balanced.rounding import Rounding
 from fastfw._cuts.certificate import Certificate
-from fastfw._cuts.flows.budget import CROWDED, Budget, landmark_budget
+from fastfw._cuts.flows.budget import CROWDED, Budget, landmark_budget, turn_seconds
 from fastfw._cuts.flows.elastic import ElasticRouting, Offers
 
 NO_NODES, NO_SIDES = np.empty(0, np.int32), np.empty(0, bool)
@@ -35,7 +35,7 @@ _SHARP, _CASE_PASSES = 0.008, 24  # the blur from which cases may take over, and
 # Until the bound has first settled, the landmarks may grow by these factors, and by a few more.
 _EVEN_GROWTH, _UNEVEN_GROWTH, _SPARE = 2.5, 1.5, 32
 _FIRST_GAIN = 0.005  # the share of that bound which further landmarks are expected to add
-_EVEN_PASSES, _UNEVEN_PASSES = 30, 60  # that the effort must pay for
+_FEWEST_PASSES, _EVEN_PASSES, _UNEVEN_PASSES = 18, 30, 60  # that the effort must pay for
 
 
 @storable("balanced flow")
@@ -162,12 +162,12 @@ class FlowDual(DualMethod):
             routing.sharpness = self.sharpness
             routing.blunten(self.sharpness / 2)
         elif self._needs_hubs:
-            offers = self._hubs(min(2 * budget.needed, budget.most))
+            offers = self._hubs(min(2 * budget.needed, self._most_at_first // 3))
             routing = self._routing = network.routing(offers.sources, self._rng)
             yield from routing.start_from(offers)
         else:
             routing = self._routing = network.routing(NO_NODES, self._rng)
-            most = min(4 * budget.needed, budget.most)
+            most = min(4 * budget.needed, self._most_at_first)
             side = self._rounding.best.side
             yield from routing.start_evenly(side, network.congestion, budget.least, most)
         self._prove(routing)
@@ -251,12 +251,20 @@ class FlowDual(DualMethod):
         edges = self._network.capacities.nnz // 2
         return landmark_budget(self._degrees, edges, 1 / self._network.congestion, elastic=True)
 
+    @property
+    def _most_at_first(self) -> int:
+        turn = ElasticRouting.turn_cost * turn_seconds(
+            self._instance.order, len(self._network.edges)
+        )
+        return min(max(int(self._effort / (_FEWEST_PASSES * turn)), _SPARE), self._budget.most)
+
     @cached_property
     def _needs_hubs(self) -> bool:
         """Whether three times as many ordinary landmarks as hubs would still carry too little."""
         ordinary = 3 * self._budget.needed * float(np.quantile(self._degrees, _ORDINARY))
-        is_small = self._budget.least >= self._instance.order
-        return ordinary < 4 / self._network.congestion and not is_small
+        if self._budget.least >= self._instance.order:  # every node, if that is affordable
+            return self._budget.least > self._most_at_first // 3
+        return ordinary < 4 / self._network.congestion
 
     @property
     def _has_giant_component(self) -> bool:
