@@ -26,7 +26,7 @@ def few_landmarks(monkeypatch):
     monkeypatch.setattr(auto, "memory_limit", lambda: 0)
     monkeypatch.setattr(budget, "_FEWEST", 2)
     monkeypatch.setattr(budget, "_SHORT_PASS_SECONDS", 0)
-    monkeypatch.setattr(budget, "_CROWDED", 1)
+    monkeypatch.setattr(budget, "CROWDED", 1)
 
 
 @pytest.fixture(scope="module")
