@@ -32,13 +32,13 @@ Feeding::Feeding(const EdgeList& graph)
 bool Feeding::order(Node source, const Vector& flow, const Vector& mass, double least) {
   std::int32_t count = 0;
   for (Edge e = 0; e < graph_.edges(); ++e) {
-    const Node forward = -static_cast<Node>(flow[e] > 0);
+    const Node forward = static_cast<Node>(flow[e] > 0);
     const Node span = graph_.heads[e] - graph_.tails[e];
-    const Node to = graph_.tails[e] + (span & forward);
-    const Node from = graph_.heads[e] - (span & forward);
+    const Node to = graph_.tails[e] + span * forward;
+    const Node from = graph_.heads[e] - span * forward;
     const double amount = std::abs(flow[e]);
-    unordered_[count] = {from, to, e, static_cast<float>(-1 - 2 * forward), amount};
-    count += static_cast<int>(amount > least * mass[to]) & static_cast<int>(to != source);
+    unordered_[count] = {from, to, e, static_cast<float>(2 * forward - 1), amount};
+    count += static_cast<int>(amount > least * mass[to]) * static_cast<int>(to != source);
   }
   waiting_.assign(graph_.nodes(), 0);
   starts_.assign(graph_.nodes() + 2, 0);
@@ -56,7 +56,7 @@ bool Feeding::order(Node source, const Vector& flow, const Vector& mass, double 
   for (count_ = 0; count_ < queued; ++count_) {
     const Node to = (legs_[count_] = unordered_[queue_[count_]]).to;
     const std::int32_t ready =
-        (starts_[to + 1] - starts_[to]) & -static_cast<int>(--waiting_[to] == 0);
+        (starts_[to + 1] - starts_[to]) * static_cast<int>(--waiting_[to] == 0);
     std::copy_n(&leaving_[starts_[to]], kUsual, &queue_[queued]);
     if (ready > kUsual) std::copy_n(&leaving_[starts_[to]], ready, &queue_[queued]);
     queued += ready;

@@ -26,8 +26,7 @@ void Server::price_ways(const Offer& offer, double drop_price, const Prices& pri
   }
   for (Node v = 0; v < graph_.nodes(); ++v) {
     const double size = offers[v] + (offer.stride - offer.level) * mass_[v];
-    const bool idle = static_cast<int>(margins_[v] > kTooFar * drop_price) &
-                      static_cast<int>(delivered[v] < kTrickle * size);
+    const bool idle = margins_[v] > kTooFar * drop_price && delivered[v] < kTrickle * size;
     amounts[v] = sizes_[v] = size * (idle ? 0.01 : 1);
     // Lengths fall ever more slowly with the load, so plain Newton steps would take many turns.
     const double length = margins_[v];

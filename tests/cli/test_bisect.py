@@ -104,15 +104,11 @@ def test_an_sdps_solution_is_verified(run):
     assert "is rejected" in run("verify other.dat-s solution")[2]
 
 
-def test_points_are_read_for_verify_as_they_are_for_cluster(run, monkeypatch):
-    def verify(points, result):
-        if points.tolist() != [[0, 0], [9, 0], [0, 1], [9, 1]]:
-            raise fastfw.VerificationError("other points")
-        return fastfw.Verification._of_bounds(result.lower_bound, result.upper_bound)
-
-    monkeypatch.setattr("fastfw._cli.verify.verify", verify)
+def test_points_are_read_for_verify_as_they_are_for_cluster(run):
     Path("p.csv").write_text("x,y,z\n0,0,1\n9,0,1\n0,1,1\n9,1,2.5\n")
     run("cluster p.csv -k 2 --columns x,y --save clusters")
     assert "inertia   1\n" in run("verify p.csv clusters --columns x,y")[1]
     assert json.loads(run("verify p.csv clusters --columns x,y --json")[1])["features"] == 2
-    assert "other points; repeat --columns" in run("verify p.csv clusters")[2]
+    assert "; repeat --columns" in run("verify p.csv clusters")[2]
+    run("cluster p.csv -k 2 --sample-weight z --save weighted")
+    assert run("verify p.csv weighted --sample-weight z")[0] == 0

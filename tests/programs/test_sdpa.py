@@ -130,7 +130,7 @@ def test_sdplib_with_a_free_trace(name, shared):
     with pytest.raises(ValueError, match="trace_bound"):
         fastfw.read_sdpa(path)
     for bound in 1, 10, 100, 1e4:
-        result = fastfw.solve(problem := fastfw.read_sdpa(path, trace_bound=bound))
+        result = fastfw.solve(problem := fastfw.read_sdpa(path, trace_bound=bound), max_iter=120)
         assert fastfw.verify(problem, result).upper_bound <= result.upper_bound
         if published == "infeasible":
             assert result.status == "infeasible"

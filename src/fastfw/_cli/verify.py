@@ -26,15 +26,15 @@ from fastfw import (
 )
 from fastfw._base.graph import largest_component_of
 from fastfw._cli.bisect import weight_bound_row
+from fastfw._cli.cluster import flagged_points
 from fastfw._cli.graph_flags import add_graph_flags, flagged_graph, graph_rows
 from fastfw._cli.output import Line, bound_row, print_table, rounded
-from fastfw._files.points.read import read_points
 from fastfw._files.text.fields import counted
 
 # The flags that only one kind of input has.
 _FLAGS = {
     "a cut": ("largest_component", "unweighted", "weight", "format"),
-    "clusters": ("columns", "header"),
+    "clusters": ("columns", "header", "sample_weight"),
     "an SDP's solution": ("trace_bound",),
 }
 
@@ -56,6 +56,7 @@ def add_command(commands: Any) -> None:
     add = parser.add_argument_group("as for `fastfw cluster` and `fastfw solve`").add_argument
     add("--columns", help="the points' coordinates")
     add("--header", action=argparse.BooleanOptionalAction, help="whether the table has titles")
+    add("--sample-weight", metavar="COLUMN|FILE", help="the points' weights")
     add("--trace-bound", type=float, metavar="T", help="a number above the trace of a solution")
 
 
@@ -105,10 +106,8 @@ def _of_cut(parsed: argparse.Namespace, result: CutResult | BalancedCutResult) -
 
 def _of_clusters(parsed: argparse.Namespace, result: KMeansResult) -> _Report:
     _check_flags(parsed, "clusters")
-    points = read_points(
-        parsed.file, columns=parsed.columns, header=parsed.header, encoding=parsed.encoding
-    )
-    with _rejecting(parsed, "--columns or --header"):
+    points = flagged_points(parsed)
+    with _rejecting(parsed, "--columns, --header or --sample-weight"):
         found = verify(points.values, result)
     count, features = points.values.shape
     rows = [

@@ -147,8 +147,7 @@ class _KMeans(Application[KMeansResult]):
             if method is None and self._formulation == "basic":
                 return by_basic_rounds(relaxation.program(), bounds, start, memory, rng), bounds
             if method is None:
-                limits = options.time_limit, options.max_iter, options.max_epochs
-                limited = any(limit is not None for limit in limits)
+                limited = options.has_limit
                 return Tightening(relaxation, bounds, start, memory, limited, rng).solver, bounds
         assert method is not None
         domain = bounds.model.domain

@@ -115,15 +115,12 @@ class FlowDual(DualMethod):
             self._prove(routing)
             gain = _FIRST_GAIN * self.proof.bound if gain is None else self.proof.bound - before
             self._base = routing.landmarks
-            if (
-                not self._can_grow(routing)
-                or not self._is_worth(gain / 2)
-                or self._should_branch(routing)
-            ):
+            could_grow = self._can_grow(routing) and not self._should_branch(routing)
+            if not (could_grow and self._is_worth(gain / 2)):
                 break
             yield from self._split(routing, 1.4)
             routing.blunten(routing.sharpness / _BLUNTING)
-        self.converged = routing.landmarks < self._budget.most or routing.has_every_node
+        self.converged = could_grow or routing.has_every_node
         self._routing = None
 
     def _anneal(self, routing: ElasticRouting) -> Iterator[Work]:

@@ -23,7 +23,7 @@ from fastfw._run.options import Options
 from fastfw._run.status import Status
 
 # The work of a run that has no limit: so many of the flow's plainest turns, within these seconds.
-_EFFORT_TURNS, _LEAST_EFFORT, _MOST_EFFORT = 24_000, 26.0, 900.0
+_EFFORT_TURNS, _LEAST_EFFORT, _MOST_EFFORT = 15_000, 26.0, 900.0
 # Of the work, for the search: while its latest gain is recent, and afterwards.
 _EAGER_SHARE, _PATIENT_SHARE = 0.25, 0.05
 _LAST_SEARCHES = 4  # that must fail before the run ends
