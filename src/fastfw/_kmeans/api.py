@@ -10,7 +10,7 @@ from numpy.random import Generator
 
 from fastfw._base.arrays import Floats
 from fastfw._base.checks import SMALLEST, check_choice, check_integer
-from fastfw._base.memory import check_fits
+from fastfw._base.memory import check_fits, memory_limit, need_and_limit
 from fastfw._files.atomic import FilePath
 from fastfw._files.points.given import checked_sample_weight, given_points
 from fastfw._kmeans.bounds import FoldedBounds, KMeansBounds, PaperBounds
@@ -114,7 +114,7 @@ class _KMeans(Application[KMeansResult]):
                 best, best.point(), weights, empty, run.fields()
             )
         noun = "points" if len(sites) == len(sites.given) else "distinct points"
-        check_fits(len(sites), noun, self._bytes_per_pair(options))
+        check_fits(len(sites), noun, self._bytes_per_pair)
         labels = factor = memory = None
         if earlier is not None and len(earlier.centers) > 1:
             labels, factor = (earlier.labels[sites.first] % k).astype(np.int32), _factor_of(earlier)
@@ -144,7 +144,14 @@ class _KMeans(Application[KMeansResult]):
             relaxation = Relaxation(sites, self._k, rounding.best)
             bounds = FoldedBounds(relaxation, rounding, options.tol)
             start = None if factor is None else relaxation.variable(factor)
-            if method is None and self._formulation == "basic":
+            needed = (self._bytes_per_pair + _BYTES_FOR_ROWS) * len(sites) ** 2
+            tight = self._formulation == "tight" and method is None
+            if tight and needed > memory_limit():
+                bounds.unfinished = (
+                    f"the pair and triangle rows were left out: they {need_and_limit(needed)}"
+                )
+                tight = False
+            if method is None and not tight:
                 return by_basic_rounds(relaxation.program(), bounds, start, memory, rng), bounds
             if method is None:
                 limited = options.has_limit
@@ -154,10 +161,9 @@ class _KMeans(Application[KMeansResult]):
         x = domain.start() if start is None else domain.admit(start @ start.T)
         return by_homotopy(method, bounds, x, memory, rng), bounds
 
-    def _bytes_per_pair(self, options: Options) -> int:
-        tight = self._formulation == "tight" and options.method is None
-        uneven = bool(np.ptp(self._sites.weights))
-        return _BYTES_PER_PAIR + tight * _BYTES_FOR_ROWS + uneven * _BYTES_FOR_WEIGHTS
+    @property
+    def _bytes_per_pair(self) -> int:
+        return _BYTES_PER_PAIR + bool(np.ptp(self._sites.weights)) * _BYTES_FOR_WEIGHTS
 
 
 def _factor_of(earlier: KMeansResult) -> Floats:

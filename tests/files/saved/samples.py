@@ -18,6 +18,11 @@ _PROGRAM = fastfw.Problem(
         constraints.Triangles(),
     ],
 )
+_FIT = fastfw.Problem(
+    objectives.LeastSquares(_POINTS.reshape(6, 4), np.ones(6)),
+    domains.Simplex(4),
+    constraints.Rows([1, 1, 0, 0], sets.AtMost(0.3)),
+)
 
 SOLVERS = {
     "cut": partial(
@@ -30,6 +35,8 @@ SOLVERS = {
     "balanced-cases": partial(fastfw.balanced_cut, nx.gnp_random_graph(12, 0.5, 1), threads=1),
     "balanced-rounds": partial(fastfw.balanced_cut, nx.star_graph(19), threads=1),
     "clusters": partial(fastfw.kmeans, _POINTS, 4),
+    "weighted-clusters": partial(fastfw.kmeans, _POINTS, 5, sample_weight=np.arange(12) % 4),
+    "fit": partial(fastfw.solve, _FIT),
     "program": partial(fastfw.solve, _PROGRAM),
     "paper-program": partial(fastfw.solve, _PROGRAM, method="hcgm", max_iter=9),
 }

@@ -8,34 +8,31 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.random import Generator
-from scipy.sparse.csgraph import connected_components, dijkstra
+from scipy.sparse.csgraph import connected_components
 
-from fastfw._base.arrays import Floats, Positions
+from fastfw._base.arrays import Positions
 from fastfw._base.storable import storable
 from fastfw._base.to_core import draw_seed
 from fastfw._base.work import Work
 from fastfw._cuts.balanced.cases import Case
 from fastfw._cuts.balanced.dual_method import DualMethod, Proof
+from fastfw._cuts.balanced.landmarks import LandmarkPlan
 from fastfw._cuts.balanced.model import Instance
 from fastfw._cuts.balanced.network import Network, ProvenCase, on_edges
 from fastfw._cuts.balanced.rounding import Rounding
 from fastfw._cuts.certificate import Certificate
-from fastfw._cuts.flows.budget import CROWDED, Budget, landmark_budget, turn_seconds
-from fastfw._cuts.flows.elastic import ElasticRouting, Offers
+from fastfw._cuts.flows.elastic import ElasticRouting
 
-NO_NODES, NO_SIDES = np.empty(0, np.int32), np.empty(0, bool)
+_NO_NODES, _NO_SIDES = np.empty(0, np.int32), np.empty(0, bool)
 
 _FINEST = 3e-4  # no smaller share of the bound is worth a pass
-_ORDINARY = 0.9  # the quantile of the degrees that an ordinary landmark has
-_HUB_SCALE = 0.05  # for a start from hubs
 _SWEEPS = 6
 _SWEEP_SHARE = 0.05  # of the flow's work
 _BLUNTING = 4
 _SHARP, _CASE_PASSES = 0.008, 24  # the blur from which cases may take over, and what they need
-# Until the bound has first settled, the landmarks may grow by these factors, and by a few more.
-_EVEN_GROWTH, _UNEVEN_GROWTH, _SPARE = 2.5, 1.5, 32
-_FIRST_GAIN = 0.005  # the share of that bound which further landmarks are expected to add
-_FEWEST_PASSES, _EVEN_PASSES, _UNEVEN_PASSES = 18, 30, 60  # that the effort must pay for
+_FIRST_GAIN = (
+    0.005  # the share of the first settled bound that further landmarks are expected to add
+)
 
 
 @storable("balanced flow")
@@ -73,7 +70,6 @@ class FlowDual(DualMethod):
         self._tol, self._fine = tol, max(tol, _FINEST)
         self._routing: ElasticRouting | None = None
         self._effort, self._seconds, self._sweep_credit = effort, 0.0, 0.0
-        self._base = 0  # the landmarks that growth is measured from
         self._pieces = self._passes()
         if isinstance(earlier, FlowMemory) and len(earlier.case.cells) == instance.order:
             flows = on_edges(earlier.case.flows, earlier.edges, self._network.edges)
@@ -97,7 +93,7 @@ class FlowDual(DualMethod):
     @property
     def is_crowded(self) -> bool:
         """Whether the cut is so heavy that many of the nodes must be landmarks."""
-        return self._seconds > 0 and self._budget.needed > CROWDED * self._instance.order
+        return self._seconds > 0 and self._plan.is_crowded
 
     def memory(self) -> FlowMemory | None:
         return self.best and FlowMemory(self.best.case, self._network.edges, self.sharpness)
@@ -108,13 +104,13 @@ class FlowDual(DualMethod):
             return
         fresh = self.best is None
         routing = yield from self._start()
-        self._base, gain = max(routing.landmarks if fresh else 0, self._budget.needed), None
+        self._plan.base, gain = max(routing.landmarks if fresh else 0, self._plan.base), None
         while True:
             before = self.proof.bound
             yield from self._anneal(routing)
             self._prove(routing)
             gain = _FIRST_GAIN * self.proof.bound if gain is None else self.proof.bound - before
-            self._base = routing.landmarks
+            self._plan.base = routing.landmarks
             could_grow = self._can_grow(routing) and not self._should_branch(routing)
             if not (could_grow and self._is_worth(gain / 2)):
                 break
@@ -153,37 +149,29 @@ class FlowDual(DualMethod):
                 since_split = 0
 
     def _start(self) -> Pieces[Work, None, ElasticRouting]:
-        network, budget = self._network, self._budget
+        network, plan = self._network, self._plan
         if self.best is not None:
             routing = self._routing = network.resumed(self.best, self._rng)
             routing.sharpness = self.sharpness
             routing.blunten(self.sharpness / 2)
-        elif self._needs_hubs:
-            offers = self._hubs(min(2 * budget.needed, self._most_at_first // 3))
+        elif plan.needs_hubs:
+            offers = plan.hubs(self._rng)
             routing = self._routing = network.routing(offers.sources, self._rng)
             yield from routing.start_from(offers)
         else:
-            routing = self._routing = network.routing(NO_NODES, self._rng)
-            most = min(4 * budget.needed, self._most_at_first)
+            routing = self._routing = network.routing(_NO_NODES, self._rng)
             side = self._rounding.best.side
-            yield from routing.start_evenly(side, network.congestion, budget.least, most)
+            yield from routing.start_evenly(
+                side, network.congestion, plan.budget.least, plan.most_cells
+            )
         self._prove(routing)
         yield routing.work(routing.landmarks / 10)
         return routing
 
-    def _hubs(self, count: int) -> Offers:
-        """The nodes of the highest degree, with levels to match."""
-        hubs = np.lexsort((self._rng.random(len(self._degrees)), -self._degrees))[:count]
-        _, _, nearest = dijkstra(
-            *(self._network.capacities, True, hubs), True, unweighted=True, min_only=True
-        )
-        cells = np.zeros(len(nearest), np.int32)
-        cells[hubs] = np.arange(len(hubs))
-        levels = self._degrees[hubs] / self._degrees[hubs].sum()
-        return Offers(hubs.astype(np.int32), cells[nearest], _HUB_SCALE, levels)
-
     def _split(self, routing: ElasticRouting, growth: float) -> Iterator[Work]:
-        most = min(math.ceil(growth * routing.landmarks) + 2, self._most_landmarks(routing))
+        most = min(
+            math.ceil(growth * routing.landmarks) + 2, self._plan.most(routing, self._seconds)
+        )
         yield from routing.split(self._rounding.best.side, most)
 
     def _sweep(self, routing: ElasticRouting) -> Iterator[Work]:
@@ -209,22 +197,15 @@ class FlowDual(DualMethod):
         affordable = self._seconds + _CASE_PASSES * self.step_seconds < self._effort
         falls_short = self._instance.rounded_up(self.reach) < self._rounding.best.weight
         # Even levels gain more from more landmarks, and those of hubs are too slow to move again.
-        suits = not (routing.is_even or self._needs_hubs)
+        suits = not (routing.is_even or self._plan.needs_hubs)
         return affordable and falls_short and suits and routing.survey.blur < _SHARP
 
     def _can_grow(self, routing: ElasticRouting) -> bool:
-        return (
-            1.03 * routing.landmarks < self._most_landmarks(routing) and not routing.has_every_node
-        )
-
-    def _most_landmarks(self, routing: ElasticRouting) -> int:
-        passes = _EVEN_PASSES if routing.is_even else _UNEVEN_PASSES
-        affordable = max(self._effort, self._seconds) / routing.work(passes).seconds
-        wanted = self._base * (_EVEN_GROWTH if routing.is_even else _UNEVEN_GROWTH) + _SPARE
-        return min(int(wanted), int(affordable), self._budget.most)
+        most = self._plan.most(routing, self._seconds)
+        return 1.03 * routing.landmarks < most and not routing.has_every_node
 
     def _prove(self, routing: ElasticRouting) -> None:
-        if self._keep(self._network.prove(self._network.case_of(routing, NO_NODES, NO_SIDES))):
+        if self._keep(self._network.prove(self._network.case_of(routing, _NO_NODES, _NO_SIDES))):
             self.sharpness = routing.sharpness
 
     def _keep(self, proven: ProvenCase) -> bool:
@@ -239,29 +220,8 @@ class FlowDual(DualMethod):
         return Network(self._instance, self._rounding.best, np.empty((0, 2), np.int32), 1.0)
 
     @cached_property
-    def _degrees(self) -> Floats:
-        degrees: Floats = self._network.capacities.sum(axis=1)
-        return degrees
-
-    @cached_property
-    def _budget(self) -> Budget:
-        edges = self._network.capacities.nnz // 2
-        return landmark_budget(self._degrees, edges, 1 / self._network.congestion, elastic=True)
-
-    @property
-    def _most_at_first(self) -> int:
-        turn = ElasticRouting.turn_cost * turn_seconds(
-            self._instance.order, len(self._network.edges)
-        )
-        return min(max(int(self._effort / (_FEWEST_PASSES * turn)), _SPARE), self._budget.most)
-
-    @cached_property
-    def _needs_hubs(self) -> bool:
-        """Whether three times as many ordinary landmarks as hubs would still carry too little."""
-        ordinary = 3 * self._budget.needed * float(np.quantile(self._degrees, _ORDINARY))
-        if self._budget.least >= self._instance.order:  # every node, if that is affordable
-            return self._budget.least > self._most_at_first // 3
-        return ordinary < 4 / self._network.congestion
+    def _plan(self) -> LandmarkPlan:
+        return LandmarkPlan(self._network, self._effort)
 
     @property
     def _has_giant_component(self) -> bool:

@@ -1,0 +1,56 @@
+// What the bindings of both kinds of landmark flow share.
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <memory>
+
+#include "arrays.hpp"
+#include "flow/landmark_flow.hpp"
+
+namespace fastfw::bindings {
+
+inline std::span<const std::int32_t> indices_of(const Nodes& array, Index size, Index limit) {
+  const std::span indices(vector_of(array, size == kAny ? array.size() : size), array.size());
+  require(std::ranges::all_of(indices, [&](Index n) { return n >= 0 && n < limit; }),
+          "an index is out of range");
+  return indices;
+}
+
+inline bool all_positive(std::span<const double> values) {
+  return std::ranges::all_of(values,
+                             [](double value) { return value > 0 && std::isfinite(value); });
+}
+
+inline const double* network_weights(const SparseMatrix& adjacency, const Array& mass) {
+  const double* weights = vector_of(mass, adjacency.order());
+  require(adjacency.order() >= 2 && all_positive(adjacency.values) &&
+              all_positive({weights, weights + adjacency.order()}),
+          "a flow needs two nodes, and positive weights on nodes and edges");
+  return weights;
+}
+
+inline Index nodes_of(const LandmarkFlow& flow) { return std::ssize(flow.trunk().node_of); }
+
+inline void check_positive(double value) {
+  require(all_positive({&value, 1}), "a number is not positive");
+}
+
+template <class Kind>
+py::class_<Kind, LandmarkFlow> flow_class(py::module_& module, const char* name) {
+  py::class_<Kind, LandmarkFlow> type(module, name);
+  type.def(py::init([](const SparseMatrix& adjacency, const Array& mass, double floor,
+                       const Nodes& kept) {
+             const double* weights = network_weights(adjacency, mass);
+             const auto nodes = indices_of(kept, kAny, adjacency.order());
+             check_positive(floor);
+             return without_gil(
+                 [&] { return std::make_unique<Kind>(adjacency, weights, floor, nodes); });
+           }),
+           py::arg("adjacency"), array_arg("mass"), py::arg("floor"), array_arg("kept"));
+  return type;
+}
+
+void bind_elastic_flow(py::module_& module);
+
+}  // namespace fastfw::bindings
