@@ -28,6 +28,9 @@ list(FILTER core_sources EXCLUDE REGEX "/cpp/bindings/[^/]*$")
 add_library(fastfw_core STATIC ${core_sources})
 target_include_directories(fastfw_core PUBLIC cpp)
 target_compile_options(fastfw_core PRIVATE ${warnings} -fno-trapping-math)
+# Parsing these for each file would take much of the time to install.
+target_precompile_headers(fastfw_core PRIVATE <algorithm> <atomic> <cmath> <functional> <numeric>
+  <span> <stdexcept> <vector>)
 
 find_package(OpenMP COMPONENTS CXX)
 if(OpenMP_CXX_FOUND)

@@ -102,17 +102,15 @@ class Rounding:
         return self._work_since(before)
 
     def search(self, rng: Generator) -> Work:
-        """One more batch. The first ones have the cuts that METIS gives by default."""
+        """One more batch. The first has the cuts that METIS gives by default."""
         instance, before, multilevel = self._instance, self._search.steps, 0.0
         if self.exhausted:
             return Work(0.0, seconds_for(passes=1))
         if instance.order <= _MOST_ENUMERATED:
             self._search.enumerate()
             self.exhausted = True
-        elif self._requests:
-            multilevel = self._first_partitions()
         elif self._multilevel_seconds <= _MULTILEVEL_SHARE * self._searched_seconds:
-            multilevel = self._more_partitions(rng)
+            multilevel = self._first_partitions() if self._requests else self._more_partitions(rng)
         else:
             steps = np.clip(_STEPS_PER_ARC * instance.adjacency.nnz, _LEAST_STEPS, _MOST_STEPS)
             self._search.explore(int(steps), draw_seed(rng))
@@ -130,7 +128,7 @@ class Rounding:
         return Work(0.0, seconds_for(search_steps=self._search.steps - steps) + more_seconds)
 
     def _first_partitions(self) -> float:
-        """On a large graph they come in lots, so that the bound need not wait for all."""
+        """On a large graph they come in lots, so that other work need not wait for all."""
         adjacency = self._instance.adjacency
         count = len(self._requests) if adjacency.nnz < _MANY_ARCS else 2
         requests, self._requests = self._requests[:count], self._requests[count:]
