@@ -115,7 +115,7 @@ class ElasticRouting(Schedule[_core.ElasticFlow]):
             self.flow.extrapolate(momentum if swift else 0.0, self._best_scale(growing))
         levels, count = self.flow.levels(), self.landmarks
         due = (levels > _IDLE * levels.mean()) | (self._rng.random(len(levels)) < _IDLE_TURNS)
-        due[count:] = True
+        due[count:] = due[levels.argmax()] = True
         gains = np.zeros(len(levels))
         yield from self._turns(self._rng.permutation(np.flatnonzero(due)), gains)
         yield from merged(self._extra_turns(gains, float(np.median(gains[due]))))
