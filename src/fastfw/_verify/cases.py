@@ -10,7 +10,7 @@ from scipy import sparse
 
 from fastfw._base.arrays import Floats
 from fastfw._verify.claims import VerificationError
-from fastfw._verify.flows import Flows, balanced_flow_bound
+from fastfw._verify.flows import Flows, are_indices, balanced_flow_bound
 
 
 class Case(Flows, Protocol):
@@ -42,8 +42,7 @@ def bound_by_cases(adjacency: Any, mass: Floats, cases: Sequence[Case], min_side
 
 def _path(case: Case, d: int) -> list[tuple[int, bool]]:
     nodes, sides = np.asarray(case.nodes), np.asarray(case.sides)
-    are_nodes = nodes.ndim == 1 and nodes.dtype.kind in "iu" and set(nodes.tolist()) <= {*range(d)}
-    if not (are_nodes and 0 < len(nodes) == len(np.unique(nodes))):
+    if not (nodes.ndim == 1 and are_indices(nodes, d) and 0 < len(nodes) == len(np.unique(nodes))):
         raise VerificationError("a case must fix distinct nodes of the graph")
     if sides.shape != nodes.shape or sides.dtype != bool or sides[0]:
         raise VerificationError("a case must give each of its nodes a side, and the first False")

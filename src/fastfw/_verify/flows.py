@@ -128,16 +128,16 @@ def _least_sum(values: Floats, shares: Floats, least: float) -> float:
 
 def _checked_landmarks(certificate: Flows, d: int) -> tuple[Positions, Positions, float]:
     sources, cells = np.asarray(certificate.sources), np.asarray(certificate.cells)
-    if sources.ndim != 1 or not _are_indices(sources, d):
+    if sources.ndim != 1 or not are_indices(sources, d):
         raise VerificationError("a landmark is not a node of the graph")
-    if cells.shape != (d,) or not _are_indices(cells, len(sources)):
+    if cells.shape != (d,) or not are_indices(cells, len(sources)):
         raise VerificationError("the cells must give each node to one of the landmarks")
     if not (isinstance(certificate.scale, Real) and 0 <= certificate.scale <= _LARGEST):
         raise VerificationError(f"the scale of the flows is {certificate.scale!r}")
     return sources.astype(np.int64), cells.astype(np.int64), float(certificate.scale)
 
 
-def _are_indices(values: NDArray[Any], count: int) -> bool:
+def are_indices(values: NDArray[Any], count: int) -> bool:
     return values.dtype.kind in "iu" and bool(((values >= 0) & (values < count)).all())
 
 

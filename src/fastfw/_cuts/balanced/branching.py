@@ -18,7 +18,7 @@ from fastfw._base.work import Work, seconds_for
 from fastfw._cuts.balanced.cases import Case, CertificateByCases
 from fastfw._cuts.balanced.dual_method import DualMethod, Proof
 from fastfw._cuts.balanced.flow import FlowDual
-from fastfw._cuts.balanced.model import SHARE_TOLERANCE, Instance
+from fastfw._cuts.balanced.model import Instance
 from fastfw._cuts.balanced.network import Network, ProvenCase, on_edges
 from fastfw._cuts.balanced.rounding import Rounding
 from fastfw._cuts.flows.elastic import ElasticRouting
@@ -63,7 +63,7 @@ class Branching(DualMethod):
     ) -> None:
         super().__init__(0.0)
         self._instance, self._rounding, self._flow, self._rng = instance, rounding, flow, rng
-        self._home = 1 - 2 * instance.min_side * (1 - 2 * SHARE_TOLERANCE)
+        self._home = 1 - 2 * instance.least_share
         self._leaves: list[_Leaf] = []
         self._pieces = self._search()
         self._degrees = instance.adjacency.sum(axis=1)

@@ -19,6 +19,7 @@ class Instance:
     Attributes:
         min_side: The share of the node weight that each side must have.
         imbalance: What that was made from, if it was.
+        least_share: No cut that keeps the balance has a smaller share on a side.
         least: The least weight of a side. It is a whole number if the node weights are.
     """
 
@@ -28,6 +29,7 @@ class Instance:
         self.adjacency, self.node_weights, self.min_side = adjacency, node_weights, min_side
         self.imbalance, self.order = imbalance, len(node_weights)
         self.total = math.fsum(node_weights.data)
+        self.least_share = min_side * (1 - 2 * SHARE_TOLERANCE)
         least = min_side * self.total * (1 - SHARE_TOLERANCE)
         self.least = float(math.ceil(least)) if are_whole(node_weights) else least
 

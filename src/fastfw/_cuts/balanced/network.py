@@ -13,8 +13,9 @@ from fastfw import _core
 from fastfw._base.arrays import Floats, Positions
 from fastfw._base.to_core import core_sparse
 from fastfw._cuts.balanced.cases import Case
-from fastfw._cuts.balanced.model import SHARE_TOLERANCE, Instance
+from fastfw._cuts.balanced.model import Instance
 from fastfw._cuts.balanced.rounding import Cut
+from fastfw._cuts.crossing import crossing_weights
 from fastfw._cuts.flows.elastic import ElasticRouting, Offers
 from fastfw._cuts.flows.tree_flows import Indices
 
@@ -42,7 +43,7 @@ class Network:
 
     def __init__(self, instance: Instance, cut: Cut, ties: Indices, home: float) -> None:
         self._instance, self._cut, self._home, self.unit = instance, cut, home, cut.weight
-        self._least = instance.min_side * (1 - 2 * SHARE_TOLERANCE)
+        self._least = instance.least_share
         self._tied = _with_edges(instance.adjacency, ties, _HEAVY * self.unit)
 
     @cached_property
@@ -64,11 +65,10 @@ class Network:
 
     def routing(self, kept: Indices, rng: Generator) -> ElasticRouting:
         """With no landmarks yet."""
-        graph, side = self._instance.adjacency, self._cut.side
         floor, mass = self.congestion / _FOLDING_ROOM, self._instance.node_weights
         flow = _core.ElasticFlow(core_sparse(self.capacities), mass, floor, kept)
-        crossing = np.count_nonzero(np.repeat(side, np.diff(graph.indptr)) & ~side[graph.indices])
-        return ElasticRouting(flow, self._least, self._home, int(crossing), rng)
+        crossing = crossing_weights(self._instance.adjacency, self._cut.side)
+        return ElasticRouting(flow, self._least, self._home, len(crossing), rng)
 
     def resumed(self, proven: ProvenCase, rng: Generator) -> ElasticRouting:
         """A routing that carries on from these flows."""

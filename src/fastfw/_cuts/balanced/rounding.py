@@ -14,6 +14,7 @@ from fastfw._base.work import Work, seconds_for
 from fastfw._cuts.balanced.balance import imbalance_of
 from fastfw._cuts.balanced.first_cut import first_cut
 from fastfw._cuts.balanced.model import Instance, are_whole
+from fastfw._cuts.crossing import crossing_weights
 from fastfw._cuts.multilevel import DEFAULT_SEED, Request, multilevel_cuts
 
 _MOST_ENUMERATED = 20  # nodes
@@ -35,8 +36,7 @@ class Cut:
         adjacency, mass = instance.adjacency, instance.node_weights
         flip = (math.fsum(np.where(side, mass, -mass).data), bool(side[0])) > (0, False)
         self.side: Bools = side ^ flip
-        crossing = np.repeat(self.side, np.diff(adjacency.indptr)) & ~self.side[adjacency.indices]
-        weights = adjacency.data[crossing].tolist()
+        weights = crossing_weights(adjacency, self.side).tolist()
         nearest = math.fsum(weights)
         is_low = math.fsum([*weights, -nearest]) > 0
         self.weight = math.nextafter(nearest, math.inf) if is_low else nearest

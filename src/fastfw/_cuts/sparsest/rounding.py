@@ -8,6 +8,7 @@ from numpy.random import Generator
 
 from fastfw import _core
 from fastfw._base.arrays import EPSILON, Bools, Floats, floats
+from fastfw._cuts.crossing import crossing_weights
 from fastfw._cuts.multilevel import Request, multilevel_cuts
 from fastfw._cuts.sparsest.model import Instance
 from fastfw._model.points import FactoredPoint
@@ -30,8 +31,7 @@ class Cut:
     def __init__(self, adjacency: Any, node_weights: Floats, side: Bools) -> None:
         flip = (2 * int(side.sum()), bool(side[0])) > (len(side), False)
         self.side: Bools = side ^ flip
-        crossing = np.repeat(self.side, np.diff(adjacency.indptr)) & ~self.side[adjacency.indices]
-        self.weight = math.fsum(adjacency.data[crossing])
+        self.weight = math.fsum(crossing_weights(adjacency, self.side))
         self._inside = math.fsum(node_weights[self.side].data)
         self._outside = math.fsum(node_weights[~self.side].data)
         self.sparsity = self.weight / (self._inside * self._outside)
