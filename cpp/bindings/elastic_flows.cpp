@@ -1,6 +1,5 @@
 #include <array>
 
-#include "flow/balanced_proof.hpp"
 #include "flow/elastic_flow.hpp"
 #include "flows.hpp"
 
@@ -8,21 +7,11 @@ namespace fastfw::bindings {
 
 namespace {
 
-void check_amounts(std::span<const double> values) {
-  require(std::ranges::all_of(values, [](double x) { return x >= 0 && x < 1e200; }),
-          "a number is negative or not finite");
-}
-
 const float* finite_flow(const ArrayOf<float>& along, Index edges) {
   const std::span values(vector_of(along, edges), along.size());
   require(std::ranges::all_of(values, [](float x) { return std::isfinite(x); }),
           "a flow is not finite");
   return values.data();
-}
-
-Node node_of(Index node, Index nodes) {
-  require(node >= 0 && node < nodes, "an index is out of range");
-  return static_cast<Node>(node);
 }
 
 }  // namespace
@@ -37,8 +26,7 @@ void bind_elastic_flow(py::module_& module) {
           "offer",
           [](ElasticFlow& flow, double least, double most, double home, double scale,
              const Array& levels) {
-            const std::span values(vector_of(levels, flow.cells().count()), levels.size());
-            check_amounts(values);
+const auto values = amounts_of(levels, flow.cells().count());
             check_amounts(std::array{least, most - least, home, scale});
             flow.offer({least, most, home}, scale, values);
           },
@@ -46,24 +34,26 @@ void bind_elastic_flow(py::module_& module) {
       .def(
           "resume_flow",
           [](ElasticFlow& flow, Index landmark, const ArrayOf<float>& along) {
-            flow.resume_flow(node_of(landmark, flow.cells().count()),
+            flow.resume_flow(index_of(landmark, flow.cells().count()),
                              finite_flow(along, flow.whole_edges()));
           },
           py::arg("landmark"), array_arg("flow"))
       .def(
           "resume_crossing",
           [](ElasticFlow& flow, Index from, Index to, const ArrayOf<float>& along) {
-            flow.resume_crossing(node_of(from, nodes_of(flow)), node_of(to, nodes_of(flow)),
+            flow.resume_crossing(index_of(from, nodes_of(flow)), index_of(to, nodes_of(flow)),
                                  finite_flow(along, flow.whole_edges()));
           },
           py::arg("source"), py::arg("sink"), array_arg("flow"))
+      .def("values", [](ElasticFlow& flow) { return to_array(without_gil([&] { return flow.values(); })); })
       .def(
           "assess",
-          [](ElasticFlow& flow, double sharpness) {
+          [](ElasticFlow& flow, const Array& values, double sharpness) {
+const auto given = finite_numbers(values, flow.rows());
             check_positive(sharpness);
-            return without_gil([&] { return flow.assess(sharpness); });
+            return without_gil([&] { return flow.assess(given, sharpness); });
           },
-          py::arg("sharpness"))
+ array_arg("values"),          py::arg("sharpness"))
       .def(
           "improve",
           [](ElasticFlow& flow, const Nodes& landmarks, ElasticFlow::Freedom freedom,
@@ -100,48 +90,32 @@ void bind_elastic_flow(py::module_& module) {
           array_arg("side"), py::arg("most"), py::arg("leak_weight"), py::arg("samples"),
           py::arg("seed"))
       .def("flows",
-           [](ElasticFlow& flow) {
-             ArrayOf<float> flows({flow.rows(), flow.whole_edges()});
+           [](ElasticFlow& flow, const Nodes& landmarks) {
+             const auto rows = indices_of(landmarks, kAny, flow.rows());
+             ArrayOf<float> flows({std::ssize(rows), flow.whole_edges()});
              float* out = flows.mutable_data();
-             without_gil([&] { flow.write_flows(out); });
+             without_gil([&] { flow.write_flows(rows, out); });
              return flows;
-           })
+           }, array_arg("landmarks"))
       .def(
           "separations",
           [](ElasticFlow& flow, Index node) {
-            return to_array(flow.separations(node_of(node, nodes_of(flow))));
+            return to_array(flow.separations(index_of(node, nodes_of(flow))));
           },
           py::arg("node"))
+      .def("terms", [](ElasticFlow& flow) {
+        return std::pair(to_array(flow.common_terms()), to_array(flow.own_terms(), {flow.rows(), ElasticFlow::kOwnTerms}));
+      })
+      .def("agree", [](ElasticFlow& flow, const Array& common, const Array& own) {
+            const ConstMatrix rows = matrix_of(own, flow.rows(), ElasticFlow::kOwnTerms);
+            check_amounts({rows.data, static_cast<std::size_t>(rows.size())});
+            flow.agree(amounts_of(common, ElasticFlow::kCommonTerms).data(), rows.data);
+          }, array_arg("common"), array_arg("own"))
+      .def("gained", &ElasticFlow::gained)
+      .def("sharpness", &ElasticFlow::sharpness)
+      .def("reference", &ElasticFlow::reference)
       .def("levels", [](const ElasticFlow& flow) { return to_array(flow.levels()); })
       .def("scale", &ElasticFlow::scale);
-
-  module.def(
-      "balanced_bound",
-      [](const SparseMatrix& adjacency, const Array& node_weights, double least,
-         const Nodes& sources, const Nodes& cells, double scale, double home,
-         const ArrayOf<float>& flows, const Nodes& parted) {
-        const double* weights = network_weights(adjacency, node_weights);
-        const EdgeList graph(adjacency);
-        const auto ends = indices_of(parted, kAny, graph.nodes());
-        const bool crossing = ends.size() == 2 && ends[0] != ends[1];
-        require(crossing || ends.empty(), "a cut parts two nodes");
-        check_amounts(std::array{least, 0.5 - least, scale, home});
-        const BalancedFlows given{
-            indices_of(sources, kAny, graph.nodes()),
-            indices_of(cells, graph.nodes(), sources.size()).data(),
-            scale,
-            home,
-            matrix_of(flows, sources.size() + (crossing ? 1 : 0), graph.edges()),
-            crossing ? ends[0] : -1,
-            crossing ? ends[1] : -1};
-        Array levels(sources.size());
-        double* out = levels.mutable_data();
-        return std::pair(
-            without_gil([&] { return balanced_bound(graph, weights, least, given, out); }), levels);
-      },
-      py::arg("adjacency"), array_arg("node_weights"), py::arg("least"), array_arg("sources"),
-      array_arg("cells"), py::arg("scale"), py::arg("home"), array_arg("flows"),
-      array_arg("parted"));
 }
 
 }  // namespace fastfw::bindings

@@ -32,6 +32,29 @@ inline const double* network_weights(const SparseMatrix& adjacency, const Array&
 
 inline Index nodes_of(const LandmarkFlow& flow) { return std::ssize(flow.trunk().node_of); }
 
+inline void check_amounts(std::span<const double> values) {
+  require(std::ranges::all_of(values, [](double x) { return x >= 0 && x < 1e200; }),
+          "a number is negative or not finite");
+}
+
+inline std::span<const double> finite_numbers(const Array& array, Index size) {
+  const std::span values(vector_of(array, size), array.size());
+  require(std::ranges::all_of(values, [](double x) { return std::abs(x) < 1e200; }),
+          "a number is not finite");
+  return values;
+}
+
+inline std::span<const double> amounts_of(const Array& array, Index size) {
+  const std::span values(vector_of(array, size), array.size());
+  check_amounts(values);
+  return values;
+}
+
+inline std::int32_t index_of(Index index, Index limit) {
+  require(index >= 0 && index < limit, "an index is out of range");
+  return static_cast<std::int32_t>(index);
+}
+
 inline void check_positive(double value) {
   require(all_positive({&value, 1}), "a number is not positive");
 }
@@ -51,6 +74,8 @@ py::class_<Kind, LandmarkFlow> flow_class(py::module_& module, const char* name)
   return type;
 }
 
+void bind_landmark_flow(py::module_& module);
 void bind_elastic_flow(py::module_& module);
+void bind_provers(py::module_& module);
 
 }  // namespace fastfw::bindings

@@ -46,69 +46,88 @@ double best_price(const Vector& surplus, const Vector& shares, Node source, doub
 
 }  // namespace
 
-double balanced_bound(const EdgeList& graph, const double* node_weights, double least,
-                      const BalancedFlows& given, double* levels) {
-  const Index nodes = graph.nodes();
-  const Index edges = graph.edges();
-  const Index count = std::ssize(given.sources);
-  const Index rows = given.flows.rows;
-  const Vector shares = shares_of({node_weights, node_weights + nodes});
-  std::vector<Sum> weights(count);
-  for (Node v = 0; v < nodes; ++v) weights[given.owner[v]].add(shares[v]);
+BalancedProver::BalancedProver(const SparseMatrix& adjacency, const double* node_weights,
+                               double least)
+    : graph_(adjacency),
+      shares_(shares_of({node_weights, node_weights + graph_.nodes()})),
+      least_(least) {}
 
-  Vector terms(rows);
-  Vector sizes(rows);  // of the numbers that were added up for each
-  const Index parts = rows * edges > kParallelSize ? std::min<Index>(thread_count(), rows) : 1;
-  Vector loads(edges);
+Vector BalancedProver::sums(const BalancedDemands& given, std::span<const std::int32_t> landmarks,
+                            View<const float> flows) const {
+  const Index nodes = graph_.nodes();
+  const Index edges = graph_.edges();
+  const Index count = std::ssize(given.sources);
+  const Index rows = given.rows();
+  std::vector<Sum> weights(count);
+  for (Node v = 0; v < nodes; ++v) weights[given.owner[v]].add(shares_[v]);
+
+  Vector sums(sums_size(rows));
+  const auto entry = [&](Part part, Index a) -> double& { return sums[edges + part * rows + a]; };
+  for (const Index a : landmarks) {
+    if (++entry(kCounts, a) > 1) throw std::invalid_argument("a flow is given twice");
+  }
+  const Index parts =
+      flows.rows * edges > kParallelSize ? std::min<Index>(thread_count(), flows.rows) : 1;
   Vector scratch((parts - 1) * edges);
   std::vector<Vector> surpluses(parts, Vector(nodes));
   std::vector<std::vector<Rate>> rates(parts, std::vector<Rate>(nodes));
   Watch watch;
-  sum_parts(parts, edges, scratch, loads.data(), [&](Index part, double* load) {
+  sum_parts(parts, edges, scratch, sums.data(), [&](Index part, double* load) {
     Vector& surplus = surpluses[part];
-    for (Index a = part; a < rows && !watch.expired(); a += parts) {
+    for (Index row = part; row < flows.rows && !watch.expired(); row += parts) {
+      const Index a = landmarks[row];
       const bool crossing = a == count;
       const double even = crossing ? 0 : given.scale * weights[a].value();
       for (Node v = 0; v < nodes; ++v) {
-        surplus[v] = -(even + (given.owner[v] == a ? given.home * given.scale : 0)) * shares[v];
+        surplus[v] = -(even + (given.owner[v] == a ? given.home * given.scale : 0)) * shares_[v];
       }
       for (Edge e = 0; e < edges; ++e) {
-        const double flow = given.flows[a][e];
-        surplus[graph.heads[e]] += flow;
-        surplus[graph.tails[e]] -= flow;
+        const double flow = flows[row][e];
+        surplus[graph_.heads[e]] += flow;
+        surplus[graph_.tails[e]] -= flow;
         load[e] += std::abs(flow);
       }
-      const Node source = crossing ? given.crossing_from : given.sources[a];
-      const double price = crossing ? 0 : best_price(surplus, shares, source, least, rates[part]);
-      const double sure = crossing ? std::exchange(surplus[given.crossing_to], 0)
-                                   : std::min(least * price, (1 - least) * price);
-      surplus[source] = price * shares[source];
+      const Node source = crossing ? given.parted[0] : given.sources[a];
+      const double price = crossing ? 0 : best_price(surplus, shares_, source, least_, rates[part]);
+      const double sure = crossing ? std::exchange(surplus[given.parted[1]], 0)
+                                   : std::min(least_ * price, (1 - least_) * price);
+      surplus[source] = price * shares_[source];
       double lacking = 0;
-      for (Node v = 0; v < nodes; ++v) lacking += std::max(price * shares[v] - surplus[v], 0.0);
-      terms[a] = sure - lacking;
-      sizes[a] =
+      for (Node v = 0; v < nodes; ++v) lacking += std::max(price * shares_[v] - surplus[v], 0.0);
+      entry(kTerms, a) = sure - lacking;
+      entry(kSizes, a) =
           static_cast<double>(nodes + rows + 8) * (lacking + std::abs(sure)) + 16 * std::abs(price);
-      if (!crossing) levels[a] = std::max(even + price, 0.0);
+      entry(kLevels, a) = std::max(even + price, 0.0);
     }
   });
   watch.check();
+  return sums;
+}
+
+double BalancedProver::bound(const BalancedDemands& given, const double* sums, double* levels) const {
+  const Index nodes = graph_.nodes();
+  const Index edges = graph_.edges();
+  const Index rows = given.rows();
+  const auto entries = [&](Part part) { return std::span(sums + edges + part * rows, rows); };
+  require_each_once(entries(kCounts));
+  std::ranges::copy(entries(kLevels).first(given.sources.size()), levels);
 
   // A node's balance took one rounding for each edge, and a few for its demand.
-  double proven = 2 * least * (1 - least) * given.scale;
+  double proven = 2 * least_ * (1 - least_) * given.scale;
   double noise = static_cast<double>(rows + 32) * given.scale;
   double congestion = 0;
   for (Index a = 0; a < rows; ++a) {
-    proven += terms[a];
-    noise += sizes[a];
+    proven += entries(kTerms)[a];
+    noise += entries(kSizes)[a];
   }
   for (Node v = 0; v < nodes; ++v) {
-    noise += 2 * static_cast<double>(graph.arcs(v).size()) * given.scale * shares[v];
+    noise += 2 * static_cast<double>(graph_.arcs(v).size()) * given.scale * shares_[v];
   }
   for (Edge e = 0; e < edges; ++e) {
     const auto roundings =
-        graph.arcs(graph.tails[e]).size() + graph.arcs(graph.heads[e]).size() + 8;
-    noise += static_cast<double>(roundings) * loads[e];
-    congestion = std::max(congestion, loads[e] / graph.capacities[e]);
+        graph_.arcs(graph_.tails[e]).size() + graph_.arcs(graph_.heads[e]).size() + 8;
+    noise += static_cast<double>(roundings) * sums[e];
+    congestion = std::max(congestion, sums[e] / graph_.capacities[e]);
   }
   proven -= kAllowance * noise;
   congestion *= 1 + kAllowance * static_cast<double>(rows + 8);

@@ -8,19 +8,41 @@
 
 namespace fastfw {
 
-struct BalancedFlows {
+// What the flows are meant to send.
+struct BalancedDemands {
   std::span<const Node> sources;
   const std::int32_t* owner;
   double scale;
-  double home;  // as in elastic_flow.hpp
-  // A row for each source, and one more if there are two nodes that every cut parts.
-  View<const float> flows;
-  Node crossing_from;
-  Node crossing_to;
+  double home;                   // as in elastic_flow.hpp
+  std::span<const Node> parted;  // two nodes that every cut parts, for a last flow; or none
+
+  [[nodiscard]] Index rows() const { return std::ssize(sources) + (parted.empty() ? 0 : 1); }
 };
 
-// For cuts with at least the share `least` of the weight on each side. Sets each landmark's level.
-double balanced_bound(const EdgeList& graph, const double* node_weights, double least,
-                      const BalancedFlows& given, double* levels);
+// For cuts with at least the share `least` of the weight on each side.
+class BalancedProver {
+ public:
+  BalancedProver(const SparseMatrix& adjacency, const double* node_weights, double least);
+
+  // What some of the flows add to the proof. `flows` has a row for each of them. The sums of
+  // different flows may be added up in any order.
+  [[nodiscard]] Vector sums(const BalancedDemands& given, std::span<const std::int32_t> landmarks,
+                            View<const float> flows) const;
+  [[nodiscard]] Index sums_size(Index rows) const { return graph_.edges() + kSumsPerRow * rows; }
+
+  // From the sums of all. Sets each landmark's level.
+  double bound(const BalancedDemands& given, const double* sums, double* levels) const;
+
+  [[nodiscard]] const EdgeList& graph() const { return graph_; }
+
+ private:
+  // After the edges' loads come these, each for every flow. A size is that of the numbers that were
+  // added up for a term.
+  enum Part : std::uint8_t { kCounts, kTerms, kSizes, kLevels, kSumsPerRow };
+
+  EdgeList graph_;
+  Vector shares_;
+  double least_;
+};
 
 }  // namespace fastfw

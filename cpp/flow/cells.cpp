@@ -219,8 +219,7 @@ Cells first_cells(const Trunk& trunk, const Goal& goal, Index least, Random& ran
 }
 
 Cells split_cells(const Trunk& trunk, const Goal& goal, const Cells& cells, const Vector& lengths,
-                  const Vector& losses, const Vector& room, Random& random,
-                  std::vector<std::int32_t>& parents) {
+                  const Vector& losses, const Vector& room, Random& random) {
   const EdgeList& graph = trunk.graph;
   const Vector degrees = node_sums(graph, graph.capacities);
   const Vector lost = cell_sums(cells.owner, cells.count(), losses);
@@ -234,11 +233,9 @@ Cells split_cells(const Trunk& trunk, const Goal& goal, const Cells& cells, cons
   split.sources.insert(split.sources.end(), more.begin(), more.end());
   settle_both_sides(goal, degrees, split.sources);
 
-  parents.clear();
   Vector allowances;
   for (const Node source : split.sources) {
-    const double had = std::ssize(parents) < cells.count() ? cells.weights[parents.size()] : 0;
-    parents.push_back(cells.owner[source]);
+    const double had = std::ssize(allowances) < cells.count() ? cells.weights[allowances.size()] : 0;
     allowances.push_back(std::max(had, kLaterFill * goal.congestion * degrees[source] / 2));
   }
   // Where all edges have room, the lengths are noise. A toll on the old borders keeps cells from

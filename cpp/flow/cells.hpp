@@ -33,10 +33,8 @@ struct Goal {
 Cells first_cells(const Trunk& trunk, const Goal& goal, Index least, Random& random);
 
 // Adds a landmark to each cell that loses much, and draws all cells again. `losses` has the mass
-// times the detour of each node, and `room` each edge's spare capacity. Sets `parents` to the old
-// cell of each landmark.
+// times the detour of each node, and `room` each edge's spare capacity.
 Cells split_cells(const Trunk& trunk, const Goal& goal, const Cells& cells, const Vector& lengths,
-                  const Vector& losses, const Vector& room, Random& random,
-                  std::vector<std::int32_t>& parents);
+                  const Vector& losses, const Vector& room, Random& random);
 
 }  // namespace fastfw

@@ -33,7 +33,7 @@ std::vector<Index> distinct_draws(Vector odds, Index count, Random& random) {
 
 ElasticFlow::Survey ElasticFlow::survey() {
   require_assessed();
-  renew_mean_lengths();
+  hire();
   const double price = mean_drop_price();
   losses_ = distances_within_cells(workers_[0].tree);
   for (Node v = 0; v < trunk_.graph.nodes(); ++v) {
@@ -111,23 +111,24 @@ void ElasticFlow::split(const bool* side, Index most, double leak_weight, Index 
     seeded.sources.push_back(static_cast<Node>(node));
   }
   seeded.weigh(trunk_.mass);
-  std::vector<std::int32_t> parents;
   const Goal aim = goal(side, reference_ / std::max(scale_, 1e-100), most);
-  cells_ = split_cells(trunk_, aim, seeded, mean_lengths_, losses_, room, random, parents);
-  for (Index heir = 0; heir < cells_.count(); ++heir)
-    parents[heir] = old.owner[cells_.sources[heir]];
-  inherit(old, parents);
+  cells_ = split_cells(trunk_, aim, seeded, mean_lengths_, losses_, room, random);
+  inherit(old);
 }
 
 // Each flow goes on serving the same share of each node's offer. An heir starts from its parent's.
-void ElasticFlow::inherit(const Cells& old, const std::vector<std::int32_t>& parents) {
+void ElasticFlow::inherit(const Cells& old) {
+  if (std::ssize(levels_) != old.count()) throw std::invalid_argument("there are no offers yet");
+  const auto parent_of = [&](Index heir) { return old.owner[cells_.sources[heir]]; };
   const EdgeList& graph = trunk_.graph;
   const Vector old_levels = levels_;
   std::vector<std::uint8_t> changed(cells_.count());
   levels_.resize(cells_.count());
   parted_.resize(cells_.count(), rows_.least);
   trails_.resize(cells_.count());
-  flows_.resize(cells_.count(), Vector(graph.edges()));
+  for (Index heir = old.count(); heir < cells_.count(); ++heir) {
+    flows_.emplace_back(holds(parent_of(heir)) ? graph.edges() : 0);
+  }
   for (Node v = 0; v < graph.nodes() && scale_ > 0; ++v) {
     const Index from = old.owner[v];
     const Index to = cells_.owner[v];
@@ -140,7 +141,9 @@ void ElasticFlow::inherit(const Cells& old, const std::vector<std::int32_t>& par
   }
   const auto adapt = [&](Index landmark, Server& server) {
     if (changed[landmark] == 0) return;
-    const Index parent = parents[landmark];
+    trails_[landmark].level = 0;
+    if (!holds(landmark)) return;
+    const Index parent = parent_of(landmark);
     const Node centre = cells_.sources[landmark];
     Vector& flow = flows_[landmark];
     Vector& demands = server.offers;
@@ -161,7 +164,6 @@ void ElasticFlow::inherit(const Cells& old, const std::vector<std::int32_t>& par
     flow = flows_[parent];
     redirect(graph, demands, flow);
     if (landmark != parent) cancel_cycles(graph, flow);
-    trails_[landmark].level = 0;
   };
   share_out(cells_.count() - old.count(),
             [&](Index n, Server& server) { adapt(old.count() + n, server); });

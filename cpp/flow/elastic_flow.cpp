@@ -138,17 +138,22 @@ void ElasticFlow::share_out(Index tasks, const std::function<void(Index, Server&
 }
 
 void ElasticFlow::require_assessed() const {
-  require_routed();
+  require_placed();
   if (!(drop_price_ > 0) || std::ssize(levels_) != rows()) {
     throw std::invalid_argument("the flows must be assessed first");
   }
 }
 
-double ElasticFlow::assess(double sharpness) {
-  require_routed();
+void ElasticFlow::require_offers() const {
+  require_placed();
   if (std::ssize(levels_) != rows()) throw std::invalid_argument("there are no offers yet");
+}
+
+Vector ElasticFlow::values() {
+  require_offers();
   Vector values(rows());
   share_out(rows(), [&](Index landmark, Server& server) {
+    if (!holds(landmark)) return;
     write_deliveries(trunk_.graph, flows_[landmark], server.delivered);
     write_demands(landmark, server.offers);
     server.delivered[source(landmark)] = server.offers[source(landmark)];
@@ -156,6 +161,12 @@ double ElasticFlow::assess(double sharpness) {
                        shortfall(server.offers, server.delivered) +
                        (is_crossing(landmark) ? crossing_offer_ : 0);
   });
+  return values;
+}
+
+double ElasticFlow::assess(std::span<const double> values, double sharpness) {
+  require_offers();
+  hire();
   const double total_level = std::accumulate(levels_.begin(), levels_.end(), 0.0);
   const double value =
       std::accumulate(values.begin(), values.end(), 2 * rows_.least * rows_.most * scale_);
@@ -176,6 +187,7 @@ double ElasticFlow::assess(double sharpness) {
 
 Vector ElasticFlow::overcharges() {
   require_assessed();
+  hire();
   Prices& prices = workers_[0].prices;
   prices.reset(loads_, sharpness_, reference_);
   std::vector<std::pair<Edge, double>> overloaded;
@@ -187,6 +199,7 @@ Vector ElasticFlow::overcharges() {
   }
   Vector all(rows());
   for (Index landmark = 0; landmark < rows(); ++landmark) {
+    if (!holds(landmark)) continue;
     for (const auto& [e, share] : overloaded)
       all[landmark] += std::max(share, 0.0) * std::abs(flows_[landmark][e]);
   }
@@ -199,6 +212,7 @@ double ElasticFlow::mean_drop_price() const {
 
 Vector ElasticFlow::separations(Node from) {
   require_assessed();
+  hire();
   ShortestPaths& tree = workers_[0].tree;
   tree.grow(kept(from), mean_lengths_.data());
   const double price = mean_drop_price();
@@ -208,15 +222,20 @@ Vector ElasticFlow::separations(Node from) {
 }
 
 // Cutting an overloaded edge down loses at most the excess, which is less than scaling all down.
-void ElasticFlow::write_flows(float* out) {
+void ElasticFlow::write_flows(std::span<const std::int32_t> landmarks, float* out) {
   require_assessed();
   const EdgeList& graph = trunk_.graph;
   Vector factors(graph.edges());
   for (Edge e = 0; e < graph.edges(); ++e) {
     factors[e] = trunk_.direction(e) / std::max(1.0, loads_[e] / graph.capacities[e] / threshold_);
   }
-  share_out(rows(), [&](Index landmark, Server& server) {
-    float* row = out + landmark * whole_edges();
+  share_out(std::ssize(landmarks), [&](Index n, Server& server) {
+    const Index landmark = landmarks[n];
+    float* row = out + n * whole_edges();
+    if (!holds(landmark)) {
+      std::fill_n(row, whole_edges(), 0.0F);
+      return;
+    }
     const Vector& flow = flows_[landmark];
     for (Edge e = 0; e < graph.edges(); ++e) {
       row[trunk_.whole_edges[e]] = static_cast<float>(factors[e] * flow[e]);

@@ -10,6 +10,8 @@
 // the cut amount to at least that much.
 #pragma once
 
+#include <array>
+
 #include "flow/landmark_flow.hpp"
 #include "flow/serving.hpp"
 
@@ -43,8 +45,11 @@ class ElasticFlow final : public LandmarkFlow {
   // must have been kept.
   void resume_crossing(Node from, Node to, const float* flow);
 
-  // About what the flows prove. Also sets the prices for the steps that follow.
-  double assess(double sharpness);
+  // What each flow adds to the proof.
+  [[nodiscard]] Vector values();
+
+  // About what the flows prove, given those. Also sets the prices for the steps that follow.
+  double assess(std::span<const double> values, double sharpness);
 
   // What a step may change. Each includes the earlier ones.
   enum class Freedom : std::uint8_t { kRoutes, kDeliveries, kLevels };
@@ -54,26 +59,37 @@ class ElasticFlow final : public LandmarkFlow {
   // Returns the share of the bound that each step promised.
   Vector improve(std::span<const std::int32_t> landmarks, Freedom freedom, double rounding);
 
+  // What those steps added to the proof, at the drop price.
+  [[nodiscard]] double gained() const { return gained_; }
+
   // Each flow's part in the overload of the edges that are far too long, in shares of the bound.
   [[nodiscard]] Vector overcharges();
 
   // Goes on by `momentum` times the way since the last call, and takes a new scale.
   void extrapolate(double momentum, double scale);
 
-  // Ends a pass: renews the mean lengths, and measures the cells in them.
+  // Measures the cells in the mean lengths.
   Survey survey();
 
   // Adds landmarks where cells leak, and where a node's own row is violated.
   void split(const bool* side, Index most, double leak_weight, Index samples, std::uint64_t seed);
 
-  // Writes a row for each landmark and for any crossing flow, with a number for each edge of the
-  // whole graph. The most congested edges, as last assessed, are cut down.
-  void write_flows(float* out);
+  // Writes a row for each of these flows, with a number for each edge of the whole graph. The most
+  // congested edges, as last assessed, are cut down.
+  void write_flows(std::span<const std::int32_t> landmarks, float* out);
 
   // The distances from a kept node under the mean lengths, in units of the drop price.
   [[nodiscard]] Vector separations(Node from);
 
-  [[nodiscard]] Index rows() const { return std::ssize(flows_); }
+  // What copies must agree on besides the loads: some numbers, and a few more for each landmark.
+  static constexpr Index kCommonTerms = 11, kOwnTerms = 3;
+  [[nodiscard]] Vector common_terms();
+  [[nodiscard]] Vector own_terms();
+  void agree(const double* common, const double* own);
+
+  [[nodiscard]] double sharpness() const { return sharpness_; }
+  // The congestion at which the prices stand at 1.
+  [[nodiscard]] double reference() const { return reference_ / crowding_; }
   [[nodiscard]] double scale() const { return scale_; }
   [[nodiscard]] const Vector& levels() const { return levels_; }
 
@@ -95,10 +111,12 @@ class ElasticFlow final : public LandmarkFlow {
   [[nodiscard]] Node kept(Node node) const;
   void read_flow(const float* whole, Vector& flow);
   void share_out(Index tasks, const std::function<void(Index, Server&)>& task);
+  void require_offers() const;
   void require_assessed() const;
   void propose(Index landmark, Freedom freedom, double rounding, Rerouter& worker, Server& server,
                Turn& turn);
-  void inherit(const Cells& old, const std::vector<std::int32_t>& parents);
+  void inherit(const Cells& old) override;
+  [[nodiscard]] std::array<double*, kCommonTerms> common_places();
   [[nodiscard]] Vector violations(Index samples, Random& random);
   [[nodiscard]] double mean_drop_price() const;
 
@@ -112,6 +130,7 @@ class ElasticFlow final : public LandmarkFlow {
 
   double value_ = 0;  // what the flows prove, before the congestion is allowed for
   double sharpness_ = 0, reference_ = 0, threshold_ = 0, drop_price_ = 0;
+  double gained_ = 0;
   std::vector<Trail> trails_;
   double trail_scale_ = 0;
   std::vector<Server> servers_;

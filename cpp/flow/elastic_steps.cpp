@@ -67,6 +67,8 @@ void ElasticFlow::propose(Index landmark, Freedom freedom, double rounding, Rero
 Vector ElasticFlow::improve(std::span<const std::int32_t> landmarks, Freedom freedom,
                             double rounding) {
   require_assessed();
+  require_held(landmarks);
+  gained_ = 0;
   std::vector<bool> seen(rows());
   for (const Index landmark : landmarks) {
     if (seen[landmark]) throw std::invalid_argument("a landmark has two turns");
@@ -89,7 +91,7 @@ Vector ElasticFlow::improve(std::span<const std::int32_t> landmarks, Freedom fre
     auto& [loads, rise, trial] = all_loads[own];
     Prices& prices = workers_[own].prices;
     Turn& turn = turns[own];
-    prices.reset(loads, sharpness_, reference_);
+    prices.reset(loads, sharpness_, reference());
     workers_[own].longest = 2 * drop_price_;
     for (Index first = 0; first < std::ssize(landmarks); first += team_size()) {
       const Index count = std::min<Index>(team_size(), std::ssize(landmarks) - first);
@@ -111,10 +113,11 @@ Vector ElasticFlow::improve(std::span<const std::int32_t> landmarks, Freedom fre
       double step = 1;
       for (int halvings = 1;; step = halvings++ < kHalvings ? step / 2 : 0) {
         for (Index e = 0; e < edges; ++e) trial[e] = loads[e] + step * rise[e];
-        prices.reset(trial, sharpness_, reference_);
+        prices.reset(trial, sharpness_, reference());
         if (step == 0 || dot(rise, prices.lengths()) - gain <= -initial) break;
       }
       loads.swap(trial);
+      if (own == 0) gained_ += step * gain;
       if (own < count && turn.slope < 0) {
         const Index landmark = landmarks[first + own];
         gains[first + own] = -turn.slope / drop_price_ / value_;
@@ -151,8 +154,12 @@ void ElasticFlow::extrapolate(double momentum, double scale) {
     Vector& flow = flows_[landmark];
     Trail& trail = trails_[landmark];
     const double level = levels_[landmark];
-    const double push = trail.level > 0 && level > 0 ? momentum : 0;
+    const double push = trail.level > 0 && level > 0 && !trail.flow.empty() ? momentum : 0;
     const double past_level = growth * std::exchange(trail.level, level);
+    if (!holds(landmark)) {
+      std::vector<float>().swap(trail.flow);
+      return;
+    }
     Vector& dropped = server.amounts;
     Vector& past = server.delivered;
 

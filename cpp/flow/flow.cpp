@@ -85,9 +85,9 @@ void Flow::merge(std::span<const std::int32_t> landmarks) {
 }
 
 Vector Flow::improve(std::span<const std::int32_t> landmarks, double sharpness) {
-  require_routed();
+  require_held(landmarks);
   const Index threads = hire();
-  const double reference = std::max(congestion(), floor_);
+  const double reference = this->reference();
   Vector excesses(landmarks.size());
   Watch watch;
   std::size_t first = 0;
@@ -135,7 +135,7 @@ Vector Flow::improve(std::span<const std::int32_t> landmarks, double sharpness) 
 
 void Flow::split(const bool* side, double floor, Index most, std::uint64_t seed) {
   const EdgeList& graph = trunk_.graph;
-  require_routed();
+  require_placed();
   // An edge that is full counts half: a landmark there would compete with the passing flow.
   const double largest = congestion();
   Vector congestions(graph.edges());
@@ -146,28 +146,35 @@ void Flow::split(const bool* side, double floor, Index most, std::uint64_t seed)
   }
   const Vector lengths = drawing_lengths(graph, congestions, mean_lengths_, floor);
   Random random(seed);
-  std::vector<std::int32_t> parents;
-  const Cells old = std::exchange(cells_, split_cells(trunk_, goal(side, floor, most), cells_,
-                                                      lengths, losses_, room, random, parents));
+  inherit(std::exchange(cells_, split_cells(trunk_, goal(side, floor, most), cells_, lengths,
+                                            losses_, room, random)));
+}
+
+void Flow::inherit(const Cells& old) {
+  const EdgeList& graph = trunk_.graph;
+  const auto parent = [&](Index heir) { return old.owner[cells_.sources[heir]]; };
   std::vector<std::uint8_t> changed(cells_.count());
   for (Node node = 0; node < graph.nodes(); ++node) {
     if (old.owner[node] != cells_.owner[node])
       changed[old.owner[node]] = changed[cells_.owner[node]] = 1;
   }
   flows_.resize(cells_.count());
-  for (Index heir = old.count(); heir < cells_.count(); ++heir) flows_[heir].reserve(graph.edges());
+  for (Index heir = old.count(); heir < cells_.count(); ++heir) {
+    flows_[heir].reserve(flows_[parent(heir)].size());
+  }
   const auto adapt = [&](Index landmark, Rerouter& worker) {
     write_demands(landmark, worker.demands);
     redirect(graph, worker.demands, flows_[landmark]);
   };
   share_out(cells_.count() - old.count(), [&](Index n, Rerouter& worker) {
     const Index heir = old.count() + n;
-    flows_[heir] = flows_[parents[heir]];
+    if (!holds(parent(heir))) return;
+    flows_[heir] = flows_[parent(heir)];
     adapt(heir, worker);
     cancel_cycles(graph, flows_[heir]);
   });
   share_out(old.count(), [&](Index landmark, Rerouter& worker) {
-    if (changed[landmark] != 0) adapt(landmark, worker);
+    if (changed[landmark] != 0 && holds(landmark)) adapt(landmark, worker);
   });
   sum_loads();
 }
@@ -175,15 +182,11 @@ void Flow::split(const bool* side, double floor, Index most, std::uint64_t seed)
 Vector Flow::costs(double sharpness) {
   hire();
   Prices& prices = workers_[0].prices;
-  prices.reset(loads_, sharpness, std::max(congestion(), floor_));
-  Vector all(flows_.size());
-  share_out(std::ssize(flows_), [&](Index landmark, Rerouter&) {
-    all[landmark] = flow_length(flows_[landmark], prices.lengths());
-  });
-  return all;
+  prices.reset(loads_, sharpness, reference());
+  return flow_lengths(prices.lengths());
 }
 
-void Flow::write_flows(std::span<const Edge> edges, float* out) const {
+void Flow::write_flows(std::span<const std::int32_t> landmarks, std::span<const Edge> edges, float* out) const {
   std::vector<Edge> columns(whole_edges(), -1);
   for (Edge column = 0; column < std::ssize(edges); ++column) columns[edges[column]] = column;
   struct Pick {
@@ -198,11 +201,11 @@ void Flow::write_flows(std::span<const Edge> edges, float* out) const {
   }
   if (picks.size() != edges.size()) throw std::invalid_argument("an edge is not in the trunk");
   const Index width = std::ssize(edges);
-#pragma omp parallel for schedule(static) if (cells_.count() * width > kParallelSize)
-  for (Index landmark = 0; landmark < cells_.count(); ++landmark) {
-    const Vector& flow = flows_[landmark];
+#pragma omp parallel for schedule(static) if (std::ssize(landmarks) * width > kParallelSize)
+  for (Index row = 0; row < std::ssize(landmarks); ++row) {
+    const Vector& flow = flows_[landmarks[row]];
     for (const auto [edge, column, direction] : picks) {
-      out[landmark * width + column] =
+      out[row * width + column] =
           flow.empty() ? 0 : static_cast<float>(direction * flow[edge]);
     }
   }

@@ -29,9 +29,9 @@ class Flow final : public LandmarkFlow {
     double detours;  // pairs meet by way of a landmark
   };
 
-  // Ends a pass: renews the mean lengths from those of its steps, and measures the flow in them
-  // from some random landmarks.
-  Survey survey(Index samples, std::uint64_t seed);
+  // Measures the flow in the mean lengths, from some random landmarks. `costs` has the length of
+  // each landmark's flow in them.
+  Survey survey(std::span<const double> costs, Index samples, std::uint64_t seed);
 
   // Adds landmarks where the survey found the longest detours. They inherit their cells' flows.
   void split(const bool* side, double floor, Index most, std::uint64_t seed);
@@ -39,11 +39,16 @@ class Flow final : public LandmarkFlow {
   // The length of each landmark's flow, at this sharpness.
   [[nodiscard]] Vector costs(double sharpness);
 
-  // Writes a row for each landmark, with its flow along each of some edges of the trunk.
-  void write_flows(std::span<const Edge> edges, float* out) const;
+  // The congestion at which the prices stand at 1.
+  [[nodiscard]] double reference() const { return std::max(congestion(), floor_ / crowding_); }
+
+  // Writes a row for each of some landmarks, with its flow along each of some edges of the trunk.
+  void write_flows(std::span<const std::int32_t> landmarks, std::span<const Edge> edges,
+                   float* out) const;
 
  private:
   void write_demands(Index landmark, Vector& demands) const override;
+  void inherit(const Cells& old) override;
   void merge(std::span<const std::int32_t> landmarks);
 };
 

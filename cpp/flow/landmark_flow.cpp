@@ -79,7 +79,7 @@ void LandmarkFlow::place(const bool* side, double floor, Index least, Index most
   std::ranges::fill(loads_, 0.0);
 }
 
-void LandmarkFlow::resume(std::span<const Node> sources, const std::int32_t* owner) {
+Cells LandmarkFlow::cells_of(std::span<const Node> sources, const std::int32_t* owner) const {
   Cells cells;
   for (const Node node : trunk_.whole_nodes) cells.owner.push_back(owner[node]);
   for (const Node source : sources) {
@@ -90,9 +90,23 @@ void LandmarkFlow::resume(std::span<const Node> sources, const std::int32_t* own
     cells.sources.push_back(node);
   }
   cells.weigh(trunk_.mass);
-  cells_ = std::move(cells);
+  return cells;
+}
+
+void LandmarkFlow::resume(std::span<const Node> sources, const std::int32_t* owner) {
+  cells_ = cells_of(sources, owner);
   flows_.assign(cells_.count(), {});
   std::ranges::fill(loads_, 0.0);
+}
+
+void LandmarkFlow::follow_split(std::span<const Node> sources, const std::int32_t* owner) {
+  require_placed();
+  Cells cells = cells_of(sources, owner);
+  if (rows() != cells_.count() || cells.count() < rows() ||
+      !std::equal(cells_.sources.begin(), cells_.sources.end(), cells.sources.begin())) {
+    throw std::invalid_argument("a split keeps the old landmarks");
+  }
+  inherit(std::exchange(cells_, std::move(cells)));
 }
 
 // Returns the number of workers to use.
@@ -171,26 +185,46 @@ double LandmarkFlow::congestion() const {
   return largest;
 }
 
-void LandmarkFlow::require_routed() const {
-  if (flows_.empty() || std::ranges::any_of(flows_, &Vector::empty)) {
-    throw std::invalid_argument("every landmark must be routed first");
+void LandmarkFlow::set_loads(std::span<const double> loads, double crowding) {
+  crowding_ = crowding;
+  std::ranges::transform(loads, loads_.begin(), [&](double load) { return load / crowding; });
+}
+
+void LandmarkFlow::require_placed() const {
+  if (flows_.empty()) throw std::invalid_argument("there are no landmarks yet");
+}
+
+void LandmarkFlow::require_held(std::span<const std::int32_t> landmarks) const {
+  if (!std::ranges::all_of(landmarks, [&](Index landmark) { return holds(landmark); })) {
+    throw std::invalid_argument("a landmark must be routed first");
   }
 }
 
-void LandmarkFlow::renew_mean_lengths() {
-  const EdgeList& graph = trunk_.graph;
-  hire();
-  Vector& sums = workers_[0].summed_lengths;
-  for (std::size_t n = 1; n < workers_.size(); ++n) {
-    for (Edge e = 0; e < graph.edges(); ++e)
-      sums[e] += std::exchange(workers_[n].summed_lengths[e], 0);
+Vector LandmarkFlow::take_summed_lengths() {
+  Vector sums(trunk_.graph.edges());
+  for (Rerouter& worker : workers_) {
+    for (Edge e = 0; e < trunk_.graph.edges(); ++e) {
+      sums[e] += std::exchange(worker.summed_lengths[e], 0);
+    }
   }
+  return sums;
+}
+
+void LandmarkFlow::renew_mean_lengths(std::span<const double> sums) {
+  const EdgeList& graph = trunk_.graph;
   const double volume = std::inner_product(sums.begin(), sums.end(), graph.capacities.begin(), 0.0);
   const double memory = std::exchange(memory_, volume > 0 ? kMemory : memory_);
   for (Edge e = 0; volume > 0 && e < graph.edges(); ++e) {
-    mean_lengths_[e] =
-        memory * mean_lengths_[e] + (1 - memory) * std::exchange(sums[e], 0) / volume;
+    mean_lengths_[e] = memory * mean_lengths_[e] + (1 - memory) * sums[e] / volume;
   }
+}
+
+Vector LandmarkFlow::flow_lengths(std::span<const double> lengths) {
+  Vector all(rows());
+  share_out(rows(), [&](Index landmark, Rerouter&) {
+    all[landmark] = flow_length(flows_[landmark], lengths);
+  });
+  return all;
 }
 
 Vector LandmarkFlow::distances_within_cells(ShortestPaths& forest) const {

@@ -28,7 +28,7 @@ inline Marginal marginal_cost(double level) {
   return {base * base * (base * base), far * inverse};
 }
 
-inline double flow_length(const Vector& flow, const Vector& lengths) {
+inline double flow_length(const Vector& flow, std::span<const double> lengths) {
   double total = 0;
 #pragma omp simd reduction(+ : total)
   for (std::size_t e = 0; e < flow.size(); ++e) total += std::abs(flow[e]) * lengths[e];

@@ -87,39 +87,48 @@ void FlowProver::hang(Node root, const std::vector<bool>& in_tree) {
     throw std::invalid_argument("the graph is not connected");
 }
 
-double FlowProver::congestion(std::span<const Node> sources, const std::int32_t* owner,
-                              View<const float> flows) const {
+Vector FlowProver::cell_weights(Index count, const std::int32_t* owner) const {
+  std::vector<Sum> sums(count);
+  for (Node node = 0; node < graph_.nodes(); ++node) sums[owner[node]].add(shares_[node]);
+  Vector weights;
+  for (const Sum& sum : sums) weights.push_back(sum.value());
+  return weights;
+}
+
+// The loads on each place's branch, then on the chords, and then how often each landmark counts.
+Vector FlowProver::sums(std::span<const Node> sources, const std::int32_t* owner,
+                        std::span<const std::int32_t> landmarks, View<const float> flows) const {
   const Index nodes = graph_.nodes();
-  const Index count = std::ssize(sources);
+  const Index count = std::ssize(landmarks);
   const Index chords = std::ssize(chords_);
-  std::vector<Sum> weights(count);
+  const Vector weights = cell_weights(std::ssize(sources), owner);
   Vector shares(nodes);
   std::vector<std::int32_t> owners(nodes);
   for (Index place = 0; place < nodes; ++place) {
     shares[place] = shares_[order_[place]];
     owners[place] = owner[order_[place]];
-    weights[owners[place]].add(shares[place]);
   }
   std::vector<std::pair<std::int32_t, std::int32_t>> ends;
   ends.reserve(chords);
   for (const Edge e : chords_)
     ends.emplace_back(places_[graph_.tails[e]], places_[graph_.heads[e]]);
 
-  // The loads on each place's branch, and then on the chords.
   const Index parts = count * nodes > kParallelSize ? std::min<Index>(thread_count(), count) : 1;
-  Vector sums(nodes + chords);
+  Vector sums(sums_size(std::ssize(sources)));
+  for (const Index landmark : landmarks) ++sums[nodes + chords + landmark];
   Vector scratch((parts - 1) * (nodes + chords));
   Watch watch;
   sum_parts(parts, nodes + chords, scratch, sums.data(), [&](Index part, double* load) {
     Vector needs(nodes);
-    for (Index a = part; a < count && !watch.expired(); a += parts) {
-      const double weight = weights[a].value();
+    for (Index row = part; row < count && !watch.expired(); row += parts) {
+      const Index a = landmarks[row];
+      const double weight = weights[a];
       for (Index place = 0; place < nodes; ++place) {
         needs[place] = (weight + (owners[place] == a ? 1 : 0)) * shares[place];
       }
       needs[places_[sources[a]]] -= 2 * weight;
       for (Index chord = 0; chord < chords; ++chord) {
-        const double flow = flows[a][chord];
+        const double flow = flows[row][chord];
         if (flow == 0) continue;  // as on most edges of a dense graph
         needs[ends[chord].first] += flow;
         needs[ends[chord].second] -= flow;
@@ -132,16 +141,26 @@ double FlowProver::congestion(std::span<const Node> sources, const std::int32_t*
     }
   });
   watch.check();
+  return sums;
+}
+
+double FlowProver::congestion(std::span<const Node> sources, const std::int32_t* owner,
+                              const double* sums) const {
+  const Index nodes = graph_.nodes();
+  const Index count = std::ssize(sources);
+  const Index chords = std::ssize(chords_);
+  require_each_once({sums + nodes + chords, sources.size()});
+  const Vector weights = cell_weights(count, owner);
 
   // A node's balance took one rounding for each edge and a few for its demand, none larger than an
   // epsilon of all that passes through it. What is missing can be sent along the tree.
   Vector missing(nodes);
-  for (Index place = 0; place < nodes; ++place) missing[place] = 2 * shares[place] + sums[place];
+  for (Index place = 0; place < nodes; ++place) missing[place] = 2 * shares_[order_[place]] + sums[place];
   for (Index place = 1; place < nodes; ++place) missing[parents_[place]] += sums[place];
-  for (Index a = 0; a < count; ++a) missing[places_[sources[a]]] += 2 * weights[a].value();
+  for (Index a = 0; a < count; ++a) missing[places_[sources[a]]] += 2 * weights[a];
   for (Index chord = 0; chord < chords; ++chord) {
-    missing[ends[chord].first] += sums[nodes + chord];
-    missing[ends[chord].second] += sums[nodes + chord];
+    missing[places_[graph_.tails[chords_[chord]]]] += sums[nodes + chord];
+    missing[places_[graph_.heads[chords_[chord]]]] += sums[nodes + chord];
   }
   for (Index place = 0; place < nodes; ++place) {
     const auto roundings = static_cast<double>(graph_.arcs(order_[place]).size() + 8);

@@ -15,10 +15,17 @@ class FlowProver {
   // The graph must be connected, and the weights positive.
   FlowProver(const SparseMatrix& adjacency, const double* node_weights);
 
-  // No less than the largest load over capacity, in exact arithmetic. `flows` has a row for each
-  // source and a column for each chord.
-  double congestion(std::span<const Node> sources, const std::int32_t* owner,
-                    View<const float> flows) const;
+  // What some of the landmarks' flows add to the proof. `flows` has a row for each of them and a
+  // column for each chord. The sums of different landmarks may be added up in any order.
+  [[nodiscard]] Vector sums(std::span<const Node> sources, const std::int32_t* owner,
+                            std::span<const std::int32_t> landmarks, View<const float> flows) const;
+  [[nodiscard]] Index sums_size(Index sources) const {
+    return graph_.nodes() + std::ssize(chords_) + sources;
+  }
+
+  // No less than the largest load over capacity, in exact arithmetic, given the sums of all.
+  [[nodiscard]] double congestion(std::span<const Node> sources, const std::int32_t* owner,
+                                  const double* sums) const;
 
   [[nodiscard]] const EdgeList& graph() const { return graph_; }
   [[nodiscard]] const Vector& shares() const { return shares_; }
@@ -30,6 +37,7 @@ class FlowProver {
 
  private:
   void hang(Node root, const std::vector<bool>& in_tree);
+  [[nodiscard]] Vector cell_weights(Index count, const std::int32_t* owner) const;
 
   EdgeList graph_;
   Vector shares_;  // of the node weights

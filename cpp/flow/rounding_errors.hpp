@@ -1,8 +1,10 @@
 // What the proofs of flows allow for floating-point rounding, and sums that need little of it.
 #pragma once
 
+#include <algorithm>
 #include <limits>
 #include <span>
+#include <stdexcept>
 
 #include "linalg/matrix.hpp"
 
@@ -27,6 +29,13 @@ class Sum {
   double total_ = 0;
   double lost_ = 0;
 };
+
+// A proof that was added up from parts would be false if one were missing.
+inline void require_each_once(std::span<const double> counts) {
+  if (!std::ranges::all_of(counts, [](double count) { return count == 1; })) {
+    throw std::invalid_argument("a proof must count each flow once");
+  }
+}
 
 // Positive weights over their sum.
 inline Vector shares_of(std::span<const double> weights) {

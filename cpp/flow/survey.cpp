@@ -27,19 +27,16 @@ Vector losses_within_cells(const ShortestPaths& forest, Vector below) {
 
 }  // namespace
 
-Flow::Survey Flow::survey(Index samples, std::uint64_t seed) {
-  require_routed();
-  renew_mean_lengths();
+Flow::Survey Flow::survey(std::span<const double> costs, Index samples, std::uint64_t seed) {
+  require_placed();
   const EdgeList& graph = trunk_.graph;
   Random random(seed);
   const double length = flow_length(loads_, mean_lengths_);
   // A light landmark behind a bottleneck may have most of the length, and must not be missed.
-  Vector costs(cells_.count());
   Vector odds(cells_.count());
-  share_out(cells_.count(), [&](Index landmark, Rerouter&) {
-    costs[landmark] = flow_length(flows_[landmark], mean_lengths_);
+  for (Index landmark = 0; landmark < cells_.count(); ++landmark) {
     odds[landmark] = (costs[landmark] / length + cells_.weights[landmark]) / 2;
-  });
+  }
   const std::vector<Index> landmarks = spread_draws(odds, samples, random);
   std::vector<Vector> distances(samples + 1);  // the last: of each node from its own landmark
   Vector excesses(samples);

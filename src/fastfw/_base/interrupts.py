@@ -5,7 +5,7 @@ import signal
 import threading
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from typing import Any
 
 from fastfw import _core
@@ -54,10 +54,15 @@ def deferred_interrupt() -> Iterator[CtrlC]:
 
 
 @contextmanager
-def cancelled_at(deadline: Callable[[], float] | None) -> Iterator[None]:
-    """Have this thread's long kernels raise `_core.Cancelled` once the clock passes a deadline."""
-    before = _core.swap_alarm(deadline and (lambda: time.perf_counter() >= deadline()))
+def cancelled_when(alarm: Callable[[], bool] | None) -> Iterator[None]:
+    """Have this thread's long kernels raise `_core.Cancelled` once the alarm says so."""
+    before = _core.swap_alarm(alarm)
     try:
         yield
     finally:
         _core.swap_alarm(before)
+
+
+def cancelled_at(deadline: Callable[[], float] | None) -> AbstractContextManager[None]:
+    """Likewise, once the clock passes a deadline."""
+    return cancelled_when(deadline and (lambda: time.perf_counter() >= deadline()))

@@ -13,7 +13,9 @@ from typing import Any, TypeVar, get_args, get_origin, get_type_hints
 import numpy as np
 from numpy.typing import NDArray
 
-Arrays = dict[str, NDArray[Any]]
+from fastfw._base.row_file import RowFile
+
+Arrays = dict[str, Any]  # or row files
 Class = TypeVar("Class", bound=type)
 
 _CLASSES: dict[str, Any] = {}
@@ -42,7 +44,7 @@ def encode(value: Any, arrays: Arrays, name: str = "") -> Any:
             for key, (field, _) in _fields(_CLASSES[tag]).items()
         }
         return {"type": tag, "value": fields}
-    if isinstance(value, np.ndarray) and value.dtype.kind in "biuf":
+    if isinstance(value, np.ndarray | RowFile) and value.dtype.kind in "biuf":
         name = next((known for known, array in arrays.items() if array is value), name)
         arrays[name] = value
         return {"type": "array", "value": name}

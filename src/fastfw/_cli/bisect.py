@@ -16,6 +16,7 @@ from fastfw._cli.graph_flags import (
 )
 from fastfw._cli.output import Line, abridged, bound_row, print_json, print_table, status_row
 from fastfw._cli.pictures import draw_cut
+from fastfw._cli.scheduler import add_scheduler_flag, flagged_client
 from fastfw._cli.solving import Reporters, add_solver_flags, run_solver
 from fastfw._cli.spreadsheet import write_csv
 from fastfw._cuts.balanced.balance import DEFAULT_IMBALANCE, check_balance
@@ -54,12 +55,18 @@ def add_command(commands: Any) -> None:
         help="default: metis for a name that ends in .part.2, .part or .ptn, scotch for .map, "
         "and otherwise csv",
     )
+    add_scheduler_flag(parser)
 
 
 def _run(parsed: argparse.Namespace) -> None:
     check_balance(parsed.imbalance, parsed.min_side)
     if parsed.out_format and parsed.out is None:
         raise ValueError("--out-format needs --out, which names the file")
+    with flagged_client(parsed) as client:
+        _bisect(parsed, client)
+
+
+def _bisect(parsed: argparse.Namespace, client: Any) -> None:
     graph = flagged_graph(parsed)
     graph, weights = own_weights_by_default(graph, flagged_node_weights(parsed, graph))
     start = None
@@ -72,7 +79,9 @@ def _run(parsed: argparse.Namespace) -> None:
         partial(_write_sides, parsed.out_format),
         partial(draw_cut, graph),
     )
-    solver = partial(balanced_cut, graph, node_weights=weights, start=start, **balance)
+    solver = partial(
+        balanced_cut, graph, node_weights=weights, start=start, client=client, **balance
+    )
     run_solver(solver, parsed, show)
 
 

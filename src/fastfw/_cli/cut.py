@@ -15,6 +15,7 @@ from fastfw._cli.graph_flags import (
 )
 from fastfw._cli.output import Line, abridged, bound_row, print_json, print_table, status_row
 from fastfw._cli.pictures import draw_cut
+from fastfw._cli.scheduler import add_scheduler_flag, flagged_client
 from fastfw._cli.solving import Reporters, add_solver_flags, run_solver
 from fastfw._cli.spreadsheet import write_csv
 from fastfw._cuts.sparsest.model import FORMULATIONS
@@ -40,14 +41,16 @@ def add_command(commands: Any) -> None:
         help="'paper' makes the paper's methods penalize the SDP's equality, as published",
     )
     add_solver_flags(parser, "each node's side (1 for the smaller)")
+    add_scheduler_flag(parser)
 
 
 def _run(parsed: argparse.Namespace) -> None:
-    graph = flagged_graph(parsed)
-    weights = flagged_node_weights(parsed, graph)
-    solver = partial(sparsest_cut, graph, node_weights=weights, formulation=parsed.formulation)
-    summary, json = partial(_print_summary, graph), partial(_print_json, graph)
-    run_solver(solver, parsed, Reporters(summary, json, _write_sides, partial(draw_cut, graph)))
+    with flagged_client(parsed) as client:
+        graph = flagged_graph(parsed)
+        given = {"node_weights": flagged_node_weights(parsed, graph), "client": client}
+        solver = partial(sparsest_cut, graph, formulation=parsed.formulation, **given)
+        summary, json = partial(_print_summary, graph), partial(_print_json, graph)
+        run_solver(solver, parsed, Reporters(summary, json, _write_sides, partial(draw_cut, graph)))
 
 
 def _write_sides(path: str, result: CutResult) -> None:

@@ -3,48 +3,104 @@
 import io
 import math
 import warnings
-from collections.abc import Container
-from typing import Any
+from collections.abc import Container, Iterator, Mapping
+from contextlib import contextmanager
+from typing import Any, BinaryIO
 
 import numpy as np
 from numpy.typing import NDArray
 
 from fastfw._base.memory import check_bytes
+from fastfw._base.row_file import RowFile, blocks_of, free_bytes, short_runs
 
 MAGIC = b"\x93NUMPY"
 
 
 def read_npy(data: bytes) -> NDArray[Any]:
     """A view of the file's array."""
-    stream, npy = io.BytesIO(data), np.lib.format
-    try:
-        with warnings.catch_warnings(action="ignore"):
-            first = npy.read_magic(stream) == (1, 0)
-            read_header = npy.read_array_header_1_0 if first else npy.read_array_header_2_0
-            shape, fortran, dtype = read_header(stream)
-    except Exception as error:  # the header's parser raises a dozen kinds
-        raise ValueError(f"the array's header is damaged ({error})") from None
-    if dtype.hasobject:
-        raise ValueError("it holds pickled objects, which are never loaded")
-    if (
-        min(shape, default=0) < 0
-        or math.prod(shape) * max(dtype.itemsize, 1) > len(data) - stream.tell()
-    ):
-        raise ValueError(f"the data are too short for the shape {shape}; they may be truncated")
+    stream = io.BytesIO(data)
+    shape, fortran, dtype = _read_header(stream, len(data))
     flat = np.frombuffer(data, dtype, math.prod(shape), stream.tell())
     return flat.reshape(shape, order="F" if fortran else "C")
 
 
 def read_archive(data: bytes, wanted: Container[str] | None = None) -> dict[str, NDArray[Any]]:
     """The arrays of a .npz file by name: all, or those that are wanted."""
+    with opened_archive(io.BytesIO(data)) as archive:
+        return arrays_in(archive, [n for n in names_in(archive) if wanted is None or n in wanted])
+
+
+@contextmanager
+def opened_archive(file: BinaryIO) -> Iterator[Any]:
+    """A `ZipFile`. Whatever goes wrong in reading it becomes a ValueError."""
     import zipfile  # slow to import, and few files need it
 
     try:
-        with zipfile.ZipFile(io.BytesIO(data)) as archive, warnings.catch_warnings(action="ignore"):
-            names = [name[:-4] for name in archive.namelist() if name.endswith(".npy")]
-            names = [name for name in names if wanted is None or name in wanted]
-            sizes = (archive.getinfo(f"{name}.npy").file_size for name in names)
-            check_bytes(sum(sizes), "its arrays")
-            return {name: read_npy(archive.read(f"{name}.npy")) for name in names}
-    except Exception as error:  # so does zipfile
+        with zipfile.ZipFile(file) as archive, warnings.catch_warnings(action="ignore"):
+            yield archive
+    except Exception as error:  # zipfile raises a dozen kinds
         raise ValueError(f"the archive is truncated or damaged ({error})") from None
+
+
+def names_in(archive: Any) -> list[str]:
+    """Of its arrays."""
+    return [name[:-4] for name in archive.namelist() if name.endswith(".npy")]
+
+
+def arrays_in(archive: Any, names: list[str]) -> dict[str, NDArray[Any]]:
+    check_bytes(sum(archive.getinfo(f"{name}.npy").file_size for name in names), "its arrays")
+    return {name: read_npy(archive.read(f"{name}.npy")) for name in names}
+
+
+def rows_in(archive: Any, name: str) -> RowFile:
+    """A matrix of single-precision numbers, copied to disk a few rows at a time."""
+    size = archive.getinfo(f"{name}.npy").file_size
+    if size > (free := free_bytes()):
+        raise ValueError(f"{name} needs {size:,} bytes of temporary disk, and {free:,} are free")
+    with archive.open(f"{name}.npy") as stream:
+        shape, fortran, dtype = _read_header(stream, size)
+        if len(shape) != 2 or fortran or dtype.newbyteorder("=") != RowFile.dtype:
+            raise ValueError(f"{name} has the wrong type")
+        rows = RowFile(*shape)
+        check_bytes(dtype.itemsize * shape[1], f"the rows of {name}")
+        for run in short_runs(range(shape[0] if shape[1] else 0), shape[1]):
+            data = stream.read(dtype.itemsize * len(run) * shape[1])
+            rows.write(run, np.frombuffer(data, dtype).reshape(len(run), shape[1]))
+        if stream.read(1):  # the checksum is compared at the end
+            raise ValueError(f"{name} is longer than its shape")
+    return rows
+
+
+def write_archive(file: BinaryIO, arrays: Mapping[str, NDArray[Any] | RowFile]) -> None:
+    """As `numpy.savez` does, but without ever holding all of a row file."""
+    import zipfile
+
+    with zipfile.ZipFile(file, "w") as archive:
+        for name, array in arrays.items():
+            with archive.open(f"{name}.npy", "w", force_zip64=True) as stream:
+                if isinstance(array, np.ndarray):
+                    np.lib.format.write_array(stream, array, allow_pickle=False)
+                    continue
+                header = {"descr": array.dtype.str, "fortran_order": False, "shape": array.shape}
+                np.lib.format.write_array_header_1_0(stream, header)
+                for _, block in blocks_of(array):
+                    stream.write(block.tobytes())
+
+
+def _read_header(stream: BinaryIO, size: int) -> tuple[tuple[int, ...], bool, np.dtype[Any]]:
+    npy = np.lib.format
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            first = npy.read_magic(stream) == (1, 0)
+            read_header = npy.read_array_header_1_0 if first else npy.read_array_header_2_0
+            shape, fortran, dtype = read_header(stream)
+    except Exception as error:  # so does the header's parser
+        raise ValueError(f"the array's header is damaged ({error})") from None
+    if dtype.hasobject:
+        raise ValueError("it holds pickled objects, which are never loaded")
+    if (
+        min(shape, default=0) < 0
+        or math.prod(shape) * max(dtype.itemsize, 1) > size - stream.tell()
+    ):
+        raise ValueError(f"the data are too short for the shape {shape}; they may be truncated")
+    return shape, fortran, dtype

@@ -1,9 +1,11 @@
 """The bytes of a file or of standard input."""
 
+import io
 import os
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager, suppress
+from typing import BinaryIO
 
 from fastfw._files.compression import decompressed
 
@@ -43,6 +45,20 @@ def content_of(path: str | os.PathLike[str]) -> Iterator[bytes]:
     """The file's bytes, decompressed. A ValueError in the block gets the file's name."""
     with blaming(name := name_of(path)):
         yield decompressed(load(path, name))
+
+
+@contextmanager
+def seekable_content(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
+    """Likewise, but a ZIP archive in a plain file is left there, however large it is."""
+    with blaming(name := name_of(path)), ExitStack() as files:
+        file = None
+        with suppress(OSError):  # `load` will say why
+            if path != "-" and os.path.isfile(path):
+                file = files.enter_context(open(path, "rb"))
+        if file is not None and file.peek(2).startswith(b"PK"):
+            yield file
+        else:
+            yield io.BytesIO(decompressed(load(path, name)))
 
 
 @contextmanager

@@ -62,6 +62,8 @@ class Solver(Generic[AnyMonitor]):
     Attributes:
         memory: What a warm start needs to carry on, after so many steps.
         default_limits: `max_iter` and `max_epochs`, if the user gives no limit.
+        fetch: Brings to this machine what a result needs. False says that a proof has been lost on
+            the way, so that the bound has fallen and there are more steps to take.
     """
 
     method: str
@@ -69,6 +71,7 @@ class Solver(Generic[AnyMonitor]):
     monitor: AnyMonitor
     memory: Callable[[int], object]
     default_limits: tuple[int | None, float | None] = None, None
+    fetch: Callable[[], bool] = lambda: True
 
 
 class Run(NamedTuple):

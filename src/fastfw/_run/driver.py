@@ -13,7 +13,7 @@ from fastfw._base.interrupts import CtrlC, Interrupted, cancelled_at, deferred_i
 from fastfw._base.threads import core_threads
 from fastfw._files.saved.checkpoint import Checkpoint
 from fastfw._methods.step import Pause
-from fastfw._run.application import AnyResult, Application, Monitor, Run, Solver
+from fastfw._run.application import AnyResult, Application, Monitor, Run, Solver, State
 from fastfw._run.options import Options
 from fastfw._run.progress_bar import progress_bar
 from fastfw._run.status import Progress, Status
@@ -64,17 +64,23 @@ class _Driver(Generic[AnyResult]):
 
     def result(self) -> AnyResult:
         """Take steps until there is a reason to stop, then prove what they have reached."""
-        termination, status = self._termination, Status.TIME_LIMIT
         try:
             with progress_bar(self._options) as show:
-                with suppress(_core.Cancelled), cancelled_at(termination.step_deadline):
-                    status = self._iterate(show)
-                with suppress(_core.Cancelled), cancelled_at(termination.last_deadline):
-                    if termination.finished() is None:
-                        self._solver.monitor.conclude()
+                status = self._conclusion(show)
+                while not self._solver.fetch() and status is Status.OPTIMAL:
+                    status = self._conclusion(show)
         except KeyboardInterrupt:  # in mid-step: what was proven before it stands
             status = Status.INTERRUPTED
-        return self._result_now(termination.final(status))
+        return self._result_now(self._termination.final(status))
+
+    def _conclusion(self, show: Callable[[Progress], None]) -> Status:
+        termination, status = self._termination, Status.TIME_LIMIT
+        with suppress(_core.Cancelled), cancelled_at(termination.step_deadline):
+            status = self._iterate(show)
+        with suppress(_core.Cancelled), cancelled_at(termination.last_deadline):
+            if termination.finished() is None:
+                self._solver.monitor.conclude()
+        return status
 
     def _iterate(self, show: Callable[[Progress], None]) -> Status:
         callback, stop, step_seconds = self._options.callback, False, 0.0
@@ -103,8 +109,9 @@ class _Driver(Generic[AnyResult]):
         return status
 
     def _result_now(self, status: Status) -> AnyResult:
+        self._solver.fetch()
         earlier = [entry for entry in self._history if entry.iterations < self._iterations]
-        history, memory = (*earlier, self._now()), self._solver.memory(self._iterations)
+        history, memory = _upheld([*earlier, self._now()]), self._solver.memory(self._iterations)
         return self._result_of(Run(self._solver.method, status, history, memory))
 
     def _now(self) -> Progress:
@@ -124,3 +131,13 @@ class _Driver(Generic[AnyResult]):
             upper_bound=state.upper_bound,
             gap=state.gap,
         )
+
+
+def _upheld(history: list[Progress]) -> tuple[Progress, ...]:
+    """Without the lower bounds whose proofs were lost later, which nobody could check."""
+    for n in reversed(range(len(history) - 1)):
+        entry, bound = history[n], history[n + 1].lower_bound
+        if entry.lower_bound > bound:
+            gap = State(entry.objective, entry.infeasibility, bound, entry.upper_bound).gap
+            history[n] = replace(entry, lower_bound=bound, gap=gap)
+    return tuple(history)

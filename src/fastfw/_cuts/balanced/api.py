@@ -15,7 +15,9 @@ from fastfw._cuts.balanced.rounding import Cut, Rounding
 from fastfw._cuts.balanced.solver import by_default_method
 from fastfw._cuts.balanced.start import check_start, with_start
 from fastfw._cuts.certificate import Certificate
+from fastfw._cuts.distributed.cluster import host_for
 from fastfw._cuts.flows.budget import check_flow_fits
+from fastfw._cuts.flows.host import Host
 from fastfw._files.atomic import FilePath
 from fastfw._files.graphs.given import checked_graph, checked_node_weights, notes_for_result
 from fastfw._files.graphs.own_weights import own_weights_by_default
@@ -48,6 +50,7 @@ def balanced_cut(
     checkpoint: FilePath | None = None,
     weight: str | bool | None = None,
     node_weights: Any = None,
+    client: Any = None,
 ) -> BalancedCutResult:
     """Find a light cut that keeps a balance, and prove how far it can be from the lightest.
 
@@ -76,6 +79,7 @@ def balanced_cut(
         node_weights: What a node adds to the weight of its side: "unit", "degree", or a positive
             number for each node, in order or in a mapping by label. By default a METIS file's own
             node weights, and otherwise 1.
+        client: A `dask.distributed.Client`, whose workers share out the landmarks' flows.
 
     Raises:
         ValueError: An argument is not valid, or no cut keeps the balance.
@@ -83,7 +87,9 @@ def balanced_cut(
     """
     options = Options.among(locals())
     check_balance(imbalance, min_side)
-    return run(_BalancedCut(graph, weight, node_weights, (imbalance, min_side), start), options)
+    with host_for(client, options) as host:
+        balance = imbalance, min_side
+        return run(_BalancedCut(graph, weight, node_weights, balance, start, host), options)
 
 
 class _BalancedCut(Application[BalancedCutResult]):
@@ -94,7 +100,9 @@ class _BalancedCut(Application[BalancedCutResult]):
         node_weights: Any,
         balance: tuple[float | None, float | None],
         start: Any,
+        host: Host,
     ) -> None:
+        self._host = host
         self._graph, node_weights = own_weights_by_default(
             checked_graph(graph, weight), node_weights
         )
@@ -120,7 +128,7 @@ class _BalancedCut(Application[BalancedCutResult]):
 
     def reported(self, result: BalancedCutResult) -> BalancedCutResult:
         notes = notes_for_result(self._graph, tight=result.status is Status.OPTIMAL)
-        result = replace(result, notes=(*notes, *result.notes))
+        result = replace(result, notes=(*notes, *result.notes, *self._host.notes))
         return result if self._start is None else with_start(result, self._start.weight)
 
     def start(
@@ -142,7 +150,7 @@ class _BalancedCut(Application[BalancedCutResult]):
             paper = replace(paper, steps=_after_refining(given, rounding, paper.steps))
             return paper, lambda ended: self._result(rounding.best, None, ended)
         check_flow_fits(self._graph.nodes, self._graph.edges)
-        solver = by_default_method(instance, rounding, memory, options, rng)
+        solver = by_default_method(instance, rounding, memory, options, rng, self._host)
 
         def result(ended: Run) -> BalancedCutResult:
             cut = self._result(rounding.best, solver.monitor.certificate, ended)

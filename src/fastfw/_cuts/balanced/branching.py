@@ -19,9 +19,11 @@ from fastfw._cuts.balanced.cases import Case, CertificateByCases
 from fastfw._cuts.balanced.dual_method import DualMethod, Proof
 from fastfw._cuts.balanced.flow import FlowDual
 from fastfw._cuts.balanced.model import Instance
-from fastfw._cuts.balanced.network import Network, ProvenCase, on_edges
+from fastfw._cuts.balanced.network import Network, ProvenCase
+from fastfw._cuts.balanced.proof import on_edges
 from fastfw._cuts.balanced.rounding import Rounding
 from fastfw._cuts.flows.elastic import ElasticRouting
+from fastfw._cuts.flows.host import Host
 
 _MOST_CASES = 128
 _MOST_BYTES = 2**29  # of all cases' flows
@@ -93,9 +95,9 @@ class Branching(DualMethod):
 
     def _search(self) -> Iterator[Work]:
         if not self._leaves:
-            if self._flow.best is None:
+            if self._flow.best is None or not self._flow.fits_here:
                 return
-            case = self._flow.best.case
+            case = self._flow.best.case._replace(flows=np.asarray(self._flow.best.case.flows))
             anchor = case.sources[[self._flow.best.levels.argmax()]]
             self._leaves = [self._leaf(case._replace(nodes=anchor, sides=np.zeros(1, bool)))]
             self._leaves[0].sharpness = self._flow.sharpness
@@ -171,7 +173,7 @@ class Branching(DualMethod):
         return _Leaf(network, network.prove(case))
 
     def _network(self, case: Case) -> Network:
-        return Network(self._instance, self._rounding.best, case.ties, self._home)
+        return Network(self._instance, self._rounding.best, case.ties, self._home, Host())
 
     def _publish(self) -> None:
         bound = min(leaf.proven.bound for leaf in self._leaves)

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from fastfw._base.arrays import Bools
+from fastfw._base.row_file import Rows
 from fastfw._base.storable import storable
 from fastfw._cuts.certificate import Certificate
 from fastfw._cuts.flows.tree_flows import Indices
@@ -27,7 +27,7 @@ class Case(NamedTuple):
     sources: Indices
     cells: Indices
     scale: float
-    flows: NDArray[np.float32]
+    flows: Rows
 
     @property
     def ties(self) -> Indices:

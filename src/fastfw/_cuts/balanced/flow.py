@@ -3,6 +3,7 @@
 import math
 from collections.abc import Generator as Pieces
 from collections.abc import Iterator
+from contextlib import suppress
 from functools import cached_property
 from typing import NamedTuple
 
@@ -18,10 +19,12 @@ from fastfw._cuts.balanced.cases import Case
 from fastfw._cuts.balanced.dual_method import DualMethod, Proof
 from fastfw._cuts.balanced.landmarks import LandmarkPlan
 from fastfw._cuts.balanced.model import Instance
-from fastfw._cuts.balanced.network import Network, ProvenCase, on_edges
+from fastfw._cuts.balanced.network import Network, ProvenCase
+from fastfw._cuts.balanced.proof import on_edges
 from fastfw._cuts.balanced.rounding import Rounding
 from fastfw._cuts.certificate import Certificate
 from fastfw._cuts.flows.elastic import ElasticRouting
+from fastfw._cuts.flows.host import FlowsLost, Host
 
 _NO_NODES, _NO_SIDES = np.empty(0, np.int32), np.empty(0, bool)
 
@@ -50,6 +53,7 @@ class FlowDual(DualMethod):
     Attributes:
         best: The flows of its proof.
         obstacle: Why it proves nothing, if that is known.
+        lost_seconds: The work that lost workers have undone.
     """
 
     def __init__(
@@ -60,12 +64,15 @@ class FlowDual(DualMethod):
         effort: float,
         rng: Generator,
         earlier: object,
+        host: Host,
     ) -> None:
         """`effort` is the seconds of work that the number of landmarks should suit."""
         super().__init__(0.0)
         self.best: ProvenCase | None = None
         self.sharpness = math.inf
-        self.obstacle = ""
+        self.obstacle, self.lost_seconds = "", 0.0
+        self._host = host
+        self._fetched: ProvenCase | None = None  # the best that no lost worker can spoil
         self._instance, self._rounding, self._rng = instance, rounding, rng
         self._tol, self._fine = tol, max(tol, _FINEST)
         self._routing: ElasticRouting | None = None
@@ -74,21 +81,44 @@ class FlowDual(DualMethod):
         if isinstance(earlier, FlowMemory) and len(earlier.case.cells) == instance.order:
             flows = on_edges(earlier.case.flows, earlier.edges, self._network.edges)
             self._keep(self._network.prove(earlier.case._replace(flows=flows)))
-            self.sharpness = earlier.sharpness
+            self.sharpness, self._fetched = earlier.sharpness, self.best
 
     def step(self) -> Work:
-        work = next(self._pieces, None)
-        self.alive = work is not None
+        try:
+            work = next(self._pieces, None)
+        except FlowsLost:
+            self._fall_back()
+            return Work(0.0, 0.0)
+        if work is None and self.fetch():
+            self.alive, self._routing = False, None
         self._seconds += work.seconds if work else 0.0
         return work or Work(0.0, 0.0)
 
     def conclude(self) -> None:
         if self._routing is not None and self._routing.is_ready:
-            self._prove(self._routing)
+            with suppress(FlowsLost):
+                self._prove(self._routing)
+
+    def fetch(self) -> bool:
+        """Bring the proof to this machine. If it is lost, the flow has more work to do."""
+        try:
+            if self.best is not None:
+                self._host.fetch(self.best.case.flows)
+        except FlowsLost:
+            self._fall_back()
+            return False
+        self._fetched = self.best
+        return True
 
     @property
     def closing_seconds(self) -> float:
-        return self.step_seconds / 10 if self._routing else 0.0
+        fetching = self._host.fetch_seconds(self.best.case.flows) if self.best else 0.0
+        return fetching + (self.step_seconds / 10 if self._routing else 0.0)
+
+    @property
+    def fits_here(self) -> bool:
+        """Whether cases can take its flows over. They are worked on in this process."""
+        return self.best is None or self.best.case.flows.nbytes <= self._host.local_bytes
 
     @property
     def is_crowded(self) -> bool:
@@ -117,7 +147,6 @@ class FlowDual(DualMethod):
             yield from self._split(routing, 1.4)
             routing.blunten(routing.sharpness / _BLUNTING)
         self.converged = could_grow or routing.has_every_node
-        self._routing = None
 
     def _anneal(self, routing: ElasticRouting) -> Iterator[Work]:
         """Sharpen the prices, with more landmarks on the way, until passes gain too little."""
@@ -148,9 +177,21 @@ class FlowDual(DualMethod):
                 yield from self._split(routing, 1.15 if routing.is_even else 1.2)
                 since_split = 0
 
+    def _fall_back(self) -> None:
+        """To what has been fetched. The next step mends the flow."""
+        self.best, self.proof, self.reach = None, Proof(0.0, Certificate()), math.inf
+        self.alive, self.converged, self.lost_seconds = True, False, self._seconds
+        if self._fetched is not None:
+            self._keep(self._fetched)
+        self._pieces = self._passes()
+
     def _start(self) -> Pieces[Work, None, ElasticRouting]:
+        routing = self._routing
+        is_recovered = routing is not None and self._host.recover(routing.flow)
         network, plan = self._network, self._plan
-        if self.best is not None:
+        if routing is not None and is_recovered:
+            yield from routing.complete()
+        elif self.best is not None:
             routing = self._routing = network.resumed(self.best, self._rng)
             routing.sharpness = self.sharpness
             routing.blunten(self.sharpness / 2)
@@ -198,7 +239,9 @@ class FlowDual(DualMethod):
         falls_short = self._instance.rounded_up(self.reach) < self._rounding.best.weight
         # Even levels gain more from more landmarks, and those of hubs are too slow to move again.
         suits = not (routing.is_even or self._plan.needs_hubs)
-        return affordable and falls_short and suits and routing.survey.blur < _SHARP
+        return (
+            affordable and self.fits_here and falls_short and suits and routing.survey.blur < _SHARP
+        )
 
     def _can_grow(self, routing: ElasticRouting) -> bool:
         most = self._plan.most(routing, self._seconds)
@@ -217,7 +260,9 @@ class FlowDual(DualMethod):
 
     @cached_property
     def _network(self) -> Network:
-        return Network(self._instance, self._rounding.best, np.empty((0, 2), np.int32), 1.0)
+        return Network(
+            self._instance, self._rounding.best, np.empty((0, 2), np.int32), 1.0, self._host
+        )
 
     @cached_property
     def _plan(self) -> LandmarkPlan:

@@ -28,8 +28,9 @@ class LandmarkPlan:
         self._network, self._effort = network, effort
         degrees = self._degrees = network.capacities.sum(axis=1)
         nodes, edges = len(degrees), network.capacities.nnz // 2
-        budget = self.budget = landmark_budget(degrees, edges, 1 / network.congestion, elastic=True)
-        turn = ElasticRouting.turn_cost * turn_seconds(nodes, edges)
+        host, bound = network.host, 1 / network.congestion
+        budget = self.budget = landmark_budget(degrees, edges, bound, host, elastic=True)
+        turn = ElasticRouting.turn_cost * turn_seconds(nodes, edges) / host.speedup
         affordable = min(max(int(effort / (_FEWEST_PASSES * turn)), _SPARE), budget.most)
         self.most_cells = min(4 * budget.needed, affordable)
         self._hub_count = min(2 * budget.needed, affordable // 3)

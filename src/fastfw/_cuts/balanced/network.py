@@ -5,18 +5,18 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.random import Generator
-from numpy.typing import NDArray
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
 from fastfw import _core
 from fastfw._base.arrays import Floats, Positions
-from fastfw._base.to_core import core_sparse
 from fastfw._cuts.balanced.cases import Case
 from fastfw._cuts.balanced.model import Instance
+from fastfw._cuts.balanced.proof import BalancedProver, edge_numbers, on_edges
 from fastfw._cuts.balanced.rounding import Cut
 from fastfw._cuts.crossing import crossing_weights
 from fastfw._cuts.flows.elastic import ElasticRouting, Offers
+from fastfw._cuts.flows.host import Host
 from fastfw._cuts.flows.tree_flows import Indices
 
 # In units of the best cut's weight. No flow needs a heavier edge, or can tell a lighter one.
@@ -41,7 +41,10 @@ class Network:
         unit: The weight of an edge of that copy that has the capacity 1.
     """
 
-    def __init__(self, instance: Instance, cut: Cut, ties: Indices, home: float) -> None:
+    def __init__(
+        self, instance: Instance, cut: Cut, ties: Indices, home: float, host: Host
+    ) -> None:
+        self.host = host
         self._instance, self._cut, self._home, self.unit = instance, cut, home, cut.weight
         self._least = instance.least_share
         self._tied = _with_edges(instance.adjacency, ties, _HEAVY * self.unit)
@@ -56,7 +59,7 @@ class Network:
     @cached_property
     def edges(self) -> Positions:
         """A number for each edge that a case's flows have a column for."""
-        return _edge_numbers(self._tied)
+        return edge_numbers(self._tied)
 
     @property
     def congestion(self) -> float:
@@ -66,9 +69,9 @@ class Network:
     def routing(self, kept: Indices, rng: Generator) -> ElasticRouting:
         """With no landmarks yet."""
         floor, mass = self.congestion / _FOLDING_ROOM, self._instance.node_weights
-        flow = _core.ElasticFlow(core_sparse(self.capacities), mass, floor, kept)
+        flow = self.host.flow(_core.ElasticFlow, self.capacities, mass, floor, kept)
         crossing = crossing_weights(self._instance.adjacency, self._cut.side)
-        return ElasticRouting(flow, self._least, self._home, len(crossing), rng)
+        return ElasticRouting(flow, self.host, self._least, self._home, len(crossing), rng)
 
     def resumed(self, proven: ProvenCase, rng: Generator) -> ElasticRouting:
         """A routing that carries on from these flows."""
@@ -81,42 +84,24 @@ class Network:
     def case_of(self, routing: ElasticRouting, nodes: Indices, sides: Any) -> Case:
         """The flows as they stand."""
         flow = routing.flow
-        flows = on_edges(flow.flows(), self._flow_edges, self.edges)
+        flows = self.host.rows(self._prover, flow)
         return Case(nodes, sides, flow.sources(), flow.cells(), flow.scale(), flows)
 
     def prove(self, case: Case) -> ProvenCase:
-        """Works from the weights as they were given, and trusts nothing about the flows."""
-        bound, levels = _core.balanced_bound(
-            self._core_tied,
-            self._instance.node_weights,
-            self._least,
-            case.sources,
-            case.cells,
-            case.scale,
-            self._home,
-            case.flows,
-            case.parted,
-        )
+        demands = case.sources, case.cells, case.scale, self._home, case.parted
+        sums = self.host.sums(self._prover, demands, case.flows)
+        bound, levels = self._prover.bound(demands, sums)
         return ProvenCase(bound, case, levels)
 
     @cached_property
-    def _core_tied(self) -> Any:
-        return core_sparse(self._tied)
+    def _prover(self) -> BalancedProver:
+        flow_edges = None if self._flow_edges is self.edges else self._flow_edges
+        return BalancedProver(self._tied, self._instance.node_weights, self._least, flow_edges)
 
     @cached_property
     def _flow_edges(self) -> Positions:
         same = self.capacities.nnz == self._tied.nnz
-        return self.edges if same else _edge_numbers(self.capacities)
-
-
-def on_edges(flows: NDArray[np.float32], old: Positions, new: Positions) -> NDArray[np.float32]:
-    """The same flows with a column for each of the new edges. One that they lacked is empty."""
-    if np.array_equal(old, new):
-        return flows
-    places = np.minimum(np.searchsorted(old, new), len(old) - 1)
-    moved = flows.take(places, axis=1)
-    moved[:, old[places] != new] = 0
-    return moved
+        return self.edges if same else edge_numbers(self.capacities)
 
 
 def _with_edges(adjacency: Any, pairs: Any, weight: float) -> Any:
@@ -124,11 +109,3 @@ def _with_edges(adjacency: Any, pairs: Any, weight: float) -> Any:
         return adjacency
     more = sparse.csr_array((np.full(len(pairs), weight), tuple(pairs.T)), adjacency.shape)
     return (adjacency + more + more.T).sorted_indices()
-
-
-def _edge_numbers(adjacency: Any) -> Positions:
-    """They rise in the row order of the upper triangle."""
-    d = adjacency.shape[0]
-    rows = np.repeat(np.arange(d), np.diff(adjacency.indptr))
-    numbers: Positions = (rows * d + adjacency.indices)[adjacency.indices > rows]
-    return numbers

@@ -16,6 +16,7 @@ from fastfw._cuts.balanced.rounding import Rounding
 from fastfw._cuts.balanced.rounds import RoundsDual, RoundsMemory
 from fastfw._cuts.certificate import Certificate
 from fastfw._cuts.flows.budget import turn_seconds
+from fastfw._cuts.flows.host import Host
 from fastfw._methods.step import Step
 from fastfw._model.triangles import Triangles
 from fastfw._run.application import Solver, State
@@ -47,12 +48,13 @@ class DefaultMethod:
         earlier: _Memory,
         options: Options,
         rng: Generator,
+        host: Host,
     ) -> None:
         self._instance, self._rounding, self._rng = instance, rounding, rng
         turn = turn_seconds(instance.order, instance.adjacency.nnz // 2)
         effort = min(max(_EFFORT_TURNS * turn, _LEAST_EFFORT), _MOST_EFFORT)
-        self._planned, self._effort = effort, math.inf if options.has_limit else effort
-        self._flow = FlowDual(instance, rounding, options.tol, effort, rng, earlier.flow)
+        self._planned, self._allowed = effort, math.inf if options.has_limit else effort
+        self._flow = FlowDual(instance, rounding, options.tol, effort, rng, earlier.flow, host)
         self._rounds = RoundsDual(instance, rounding, options.tol, rng, earlier.rounds)
         self._branching = Branching(instance, rounding, self._flow, rng, earlier.cases)
         # In a tie the first one's proof is reported, which is the simplest.
@@ -80,6 +82,9 @@ class DefaultMethod:
         for dual in self._seconds:
             dual.conclude()
 
+    def fetch(self) -> bool:
+        return self._flow.fetch()
+
     def memory(self, steps: int) -> _Memory:
         return _Memory(self._flow.memory(), self._rounds.memory(), self._branching.memory())
 
@@ -95,9 +100,12 @@ class DefaultMethod:
 
     def steps(self) -> Iterator[Step]:
         constraints = max(1, Triangles(self._instance.order).count)
-        for work in self._works():
-            yield Step(work.evaluations / constraints)
-        self.conclude()
+        is_fetched = False
+        while not is_fetched:
+            for work in self._works():
+                yield Step(work.evaluations / constraints)
+            self.conclude()
+            is_fetched = self.fetch()
         if any(dual.converged for dual in self._seconds):
             self._status = Status.CONVERGED
 
@@ -147,6 +155,10 @@ class DefaultMethod:
         return cost < self._spent * max(8 * max(gap, 0) ** 2, 0.1)
 
     @property
+    def _effort(self) -> float:
+        return self._allowed + self._flow.lost_seconds
+
+    @property
     def _spent(self) -> float:
         return self._searched + sum(self._seconds.values())
 
@@ -159,9 +171,14 @@ class DefaultMethod:
 
 
 def by_default_method(
-    instance: Instance, rounding: Rounding, earlier: object, options: Options, rng: Generator
+    instance: Instance,
+    rounding: Rounding,
+    earlier: object,
+    options: Options,
+    rng: Generator,
+    host: Host,
 ) -> Solver[DefaultMethod]:
     """The bound of an earlier run counts once it is proven again, for this graph and balance."""
     memory = earlier if isinstance(earlier, _Memory) else _Memory()
-    method = DefaultMethod(instance, rounding, memory, options, rng)
-    return Solver("auto", method.steps(), method, method.memory)
+    method = DefaultMethod(instance, rounding, memory, options, rng, host)
+    return Solver("auto", method.steps(), method, method.memory, fetch=method.fetch)

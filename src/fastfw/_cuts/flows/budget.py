@@ -5,8 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from fastfw._base.arrays import Floats
-from fastfw._base.memory import check_bytes, memory_limit
+from fastfw._base.memory import check_bytes
 from fastfw._base.work import seconds_for
+from fastfw._cuts.flows.host import Host
 
 _FEWEST = 16
 CROWDED = 1 / 8  # where this share of the nodes must be landmarks, cells gain too little
@@ -14,7 +15,7 @@ _SHORT_PASS_SECONDS = 0.03  # less than a few passes that draw and split cells w
 _BYTES_PER_NODE, _BYTES_PER_EDGE = 400, 400  # all but the flows, for two threads
 _BYTES_PER_FLOW_ENTRY = 16  # a double to work on, and two proofs in single precision
 _BYTES_PER_ELASTIC_ENTRY = 24  # if demand may be dropped: also momentum, and a copy
-# Limits on landmarks times edges, which is the work of a pass.
+# Limits on landmarks times edges, which is the work of a pass, on one machine.
 _USUAL_ENTRIES = 2**28
 _MOST_ENTRIES = 2**31  # if no fewer landmarks could carry the flow
 _HOPELESS_ENTRIES = 2**25  # if even those could not
@@ -39,7 +40,9 @@ def check_flow_fits(nodes: int, edges: int) -> None:
     check_bytes(_fixed_bytes(nodes, edges) + flows, f"{nodes:,} nodes and {edges:,} edges")
 
 
-def landmark_budget(degrees: Floats, edges: int, bound: float, elastic: bool = False) -> Budget:
+def landmark_budget(
+    degrees: Floats, edges: int, bound: float, host: Host, elastic: bool = False
+) -> Budget:
     """For proving this bound.
 
     The landmarks together then send twice as much through their own edges, and can seldom use more
@@ -47,13 +50,13 @@ def landmark_budget(degrees: Floats, edges: int, bound: float, elastic: bool = F
     """
     d, capacities = len(degrees), np.cumsum(np.sort(degrees)[::-1])
     needed = min(max(int(np.searchsorted(capacities, 4 * bound)), _FEWEST), d)
-    spare = (memory_limit() - _fixed_bytes(d, edges)) // 2
     entry = _BYTES_PER_ELASTIC_ENTRY if elastic else _BYTES_PER_FLOW_ENTRY
-    affordable = min(spare // entry, _MOST_ENTRIES) // edges
+    entries = host.affordable_entries(_fixed_bytes(d, edges), entry)
+    affordable = min(entries, int(host.speedup * _MOST_ENTRIES)) // edges
     if needed > affordable:
         wanted = _HOPELESS_ENTRIES // edges
     else:
-        wanted = max(_USUAL_ENTRIES // edges, 2 * needed)
+        wanted = max(int(host.speedup * _USUAL_ENTRIES) // edges, 2 * needed)
     most = max(min(wanted, affordable), _FEWEST)
     if most >= d and (needed > CROWDED * d or d * turn_seconds(d, edges) < _SHORT_PASS_SECONDS):
         return Budget(d, d, d)

@@ -11,12 +11,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.random import Generator
-from numpy.typing import NDArray
 
 from fastfw import _core
 from fastfw._base.arrays import Bools, Floats
+from fastfw._base.row_file import Rows
 from fastfw._base.to_core import draw_seed
 from fastfw._base.work import Work
+from fastfw._cuts.flows.host import Host
 from fastfw._cuts.flows.schedule import Schedule, merged
 from fastfw._cuts.flows.tree_flows import Indices
 
@@ -60,9 +61,15 @@ class ElasticRouting(Schedule[_core.ElasticFlow]):
     turn_cost = 2.5
 
     def __init__(
-        self, flow: _core.ElasticFlow, least: float, home: float, cut_edges: int, rng: Generator
+        self,
+        flow: _core.ElasticFlow,
+        host: Host,
+        least: float,
+        home: float,
+        cut_edges: int,
+        rng: Generator,
     ) -> None:
-        super().__init__(flow, rng)
+        super().__init__(flow, host, rng)
         self._least, self._home = least, home
         self.bluntest = self.sharpness = _BLUNTEST * (self._edges / max(cut_edges, 1)) ** 0.25
         self.bound, self.pace = 0.0, _SLOW
@@ -92,7 +99,7 @@ class ElasticRouting(Schedule[_core.ElasticFlow]):
         self._offer(offers.scale, offers.levels)
         yield from self._first_flows()
 
-    def resume(self, offers: Offers, flows: NDArray[np.float32], parted: Indices) -> None:
+    def resume(self, offers: Offers, flows: Rows, parted: Indices) -> None:
         """With their flows too. A last one runs between the `parted` nodes, if there are two."""
         self.flow.resume(offers.sources, offers.cells)
         self._offer(offers.scale, offers.levels)
@@ -101,6 +108,12 @@ class ElasticRouting(Schedule[_core.ElasticFlow]):
         if len(parted):
             self.flow.resume_crossing(parted[0], parted[1], flows[-1])
         self._assess()
+
+    def complete(self) -> Iterator[Work]:
+        """Route the landmarks that have lost their flows. The prices must be blunt again."""
+        self.sharpness = max(self.bluntest, _BLUNTEST_TIED if self._tied else 0.0)
+        self.survey, self.is_ready, self._passes = Survey(1.0, 0.0, 0.0), False, 0
+        yield from self._first_flows()
 
     def blunten(self, sharpness: float) -> None:
         """So that the levels can move again."""
@@ -125,6 +138,7 @@ class ElasticRouting(Schedule[_core.ElasticFlow]):
         before = self.bound
         self._assess()
         self._rising, self._passes = self.bound >= before, self._passes + 1
+        self._end_pass()
         blur, _, violation = self.survey = Survey(*self.flow.survey())
         violation /= self._least
         if self._tied and (violation > blur / 2 or blur < 0.01):
@@ -148,7 +162,7 @@ class ElasticRouting(Schedule[_core.ElasticFlow]):
         self._assess()
 
     def _assess(self) -> None:
-        self.bound, self.is_ready = self.flow.assess(self.sharpness), True
+        self.bound, self.is_ready = self.flow.assess(self.flow.values(), self.sharpness), True
 
     @property
     def _rounding(self) -> float:

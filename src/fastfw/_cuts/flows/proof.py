@@ -3,11 +3,12 @@
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from fastfw import _core
 from fastfw._base.arrays import Floats
+from fastfw._base.row_file import Rows, Singles
 from fastfw._base.to_core import core_sparse
+from fastfw._cuts.flows.host import Host
 from fastfw._cuts.flows.tree_flows import Indices, SpanningTree, TreeFlows
 
 # Left for checkers that take the flow as triangles, and have an eigenvalue's rounding to allow for.
@@ -26,16 +27,30 @@ class FlowProver:
     """Trusts nothing about a flow: any numbers on the chords are one, and prove something."""
 
     def __init__(self, adjacency: Any, node_weights: Floats) -> None:
+        self._given = adjacency, node_weights
         core = self._core = _core.FlowProver(core_sparse(adjacency), node_weights)
         self.tree = SpanningTree(
             core.tails(), core.heads(), core.shares(), core.order(), core.branches(), core.chords()
         )
 
-    def prove(
-        self, sources: Indices, cells: Indices, along_chords: NDArray[np.float32]
-    ) -> FlowProof:
+    def __reduce__(self) -> tuple[Any, ...]:
+        return FlowProver, self._given
+
+    @property
+    def columns(self) -> int:
+        return len(self.tree.chords)
+
+    def rows(self, flow: _core.Flow, landmarks: Indices) -> Singles:
+        return flow.along(landmarks, self.tree.chords)
+
+    def sums(self, demands: tuple[Any, ...], landmarks: Indices, rows: Singles) -> Floats:
+        sources, cells = demands
+        return self._core.sums(sources, cells, landmarks, rows)
+
+    def prove(self, sources: Indices, cells: Indices, along_chords: Rows, host: Host) -> FlowProof:
         """No cut with the share q on one side weighs less than 2 q (1 - q) times the bound."""
-        congestion = self._core.congestion(sources, cells, along_chords)
+        sums = host.sums(self, (sources, cells), along_chords)
+        congestion = self._core.congestion(sources, cells, sums)
         scale = 1 / congestion if 1 / congestion > _LEAST_BOUND else 0.0
         flows = TreeFlows(self.tree, sources, cells, scale, along_chords)
         return FlowProof(scale * (1 - _MARGIN), flows)
@@ -44,4 +59,4 @@ class FlowProver:
         """The weak bound that needs no routing: the root sends everything along the tree."""
         cells = np.zeros(len(self.tree.order), np.int32)
         nothing = np.zeros((1, len(self.tree.chords)), np.float32)
-        return self.prove(self.tree.order[:1], cells, nothing)
+        return self.prove(self.tree.order[:1], cells, nothing, Host())

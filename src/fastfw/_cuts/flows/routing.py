@@ -12,6 +12,7 @@ from fastfw._base.arrays import Bools, Floats
 from fastfw._base.to_core import draw_seed
 from fastfw._base.work import Work
 from fastfw._cuts.flows.budget import Budget
+from fastfw._cuts.flows.host import Host
 from fastfw._cuts.flows.schedule import Schedule, merged
 from fastfw._cuts.flows.tree_flows import Indices
 
@@ -39,17 +40,20 @@ class Target(NamedTuple):
 class Routing(Schedule[_core.Flow]):
     """For a flow that meets every demand."""
 
-    def __init__(
-        self, edges: Any, mass: Floats, floor: float, kept: Indices, rng: Generator
-    ) -> None:
-        super().__init__(_core.Flow(edges, mass, floor, kept), rng)
+    def __init__(self, flow: _core.Flow, host: Host, rng: Generator) -> None:
+        super().__init__(flow, host, rng)
         # An empty edge's length is (2 / sharpness)^4 of a full one's. All together must be little.
-        self.sharpness = max(_BLUNTEST, 4 * self._edges**0.25)
+        self.sharpness = self._first_sharpness = max(_BLUNTEST, 4 * self._edges**0.25)
         self._excesses: Floats | None = None  # of each landmark at its latest turn
 
     def start(self, target: Target, budget: Budget) -> Iterator[Work]:
         """Place the landmarks, and send each one's flow along a tree."""
         self.flow.place(*target, budget.least, budget.most, draw_seed(self._rng))
+        yield from self.complete(target)
+
+    def complete(self, target: Target) -> Iterator[Work]:
+        """Route the landmarks that have no flow. Trees are crude, so the prices must be blunt."""
+        self.sharpness = self._first_sharpness
         yield from merged(self._route())
         # A whisker's landmark sends half of the flow across its cut, which one tree cannot spread.
         yield from merged(self._relieve(target.congestion * (1 + 1e-6), _RELIEFS // 3))
@@ -79,7 +83,9 @@ class Routing(Schedule[_core.Flow]):
     def survey(self) -> Survey:
         """Of the pass that has just ended."""
         samples = min(max(3, self.landmarks // 16) | 1, 15)
-        return Survey(*self.flow.survey(samples, draw_seed(self._rng)))
+        self._end_pass()
+        costs = self.flow.flow_lengths(self.flow.mean_lengths())
+        return Survey(*self.flow.survey(costs, samples, draw_seed(self._rng)))
 
     def sharpen(self, gap: float, survey: Survey, stuck: bool) -> None:
         """As the gap closes, or if the blur holds it open. Too stiff a potential stalls steps."""

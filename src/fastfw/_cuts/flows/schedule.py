@@ -1,6 +1,5 @@
 """What the schedules of both kinds of landmark flow share: their work, in short pieces."""
 
-import math
 from collections.abc import Iterator
 from typing import Any, Generic, TypeVar
 
@@ -10,9 +9,8 @@ from numpy.random import Generator
 from fastfw import _core
 from fastfw._base.work import Work
 from fastfw._cuts.flows.budget import turn_seconds
+from fastfw._cuts.flows.host import PIECE_SECONDS, Host
 from fastfw._cuts.flows.tree_flows import Indices
-
-_PIECE_SECONDS = 0.5  # a longer pass is split, so that limits and callbacks get their turn
 
 AnyFlow = TypeVar("AnyFlow", bound=_core.LandmarkFlow)
 
@@ -23,13 +21,13 @@ class Schedule(Generic[AnyFlow]):
     sharpness: float
     turn_cost = 1.0  # in turns of a flow that only reroutes
 
-    def __init__(self, flow: AnyFlow, rng: Generator) -> None:
-        self.flow, self._rng = flow, rng
+    def __init__(self, flow: AnyFlow, host: Host, rng: Generator) -> None:
+        self.flow, self._host, self._rng = flow, host, rng
         self._nodes, self._edges = flow.size()
 
     @property
     def landmarks(self) -> int:
-        return len(self.flow.sources())
+        return len(self.flow.weights())
 
     @property
     def has_every_node(self) -> bool:
@@ -37,21 +35,25 @@ class Schedule(Generic[AnyFlow]):
 
     def work(self, turns: float) -> Work:
         """The cost of so many landmarks' turns."""
-        seconds = self.turn_cost * turn_seconds(self._nodes, self._edges)
+        seconds = self.turn_cost * turn_seconds(self._nodes, self._edges) / self._host.speedup
         return Work(2 * turns * self._edges, turns * seconds)
 
     def _route(self) -> Iterator[Work]:
-        """Each lot is routed as if it were the last, so that the early ones spread out too."""
-        order = self._rng.permutation(self.landmarks)
+        """The landmarks without a flow, in lots.
+
+        Each lot is routed as if it were the last, so that the early ones spread out too.
+        """
+        order = self._rng.permutation(np.setdiff1d(np.arange(self.landmarks), self.flow.held()))
         for lot in np.split(order, [len(order) // share // 2 * 2 for share in (8, 4, 2)]):
             for piece in self._pieces(lot):
                 self.flow.route(piece, self.sharpness)
                 yield self.work(len(piece) / self.turn_cost)
 
     def _pieces(self, landmarks: Any) -> Iterator[Indices]:
-        size = _core.thread_count() * math.ceil(_PIECE_SECONDS / self.work(1).seconds)
-        for first in range(0, len(landmarks), size):
-            yield landmarks[first : first + size].astype(np.int32)
+        return self._host.pieces(self.flow, landmarks.astype(np.int32), self.work(1).seconds)
+
+    def _end_pass(self) -> None:
+        self.flow.renew_mean_lengths(self.flow.take_summed_lengths())
 
 
 def merged(pieces: Iterator[Work]) -> Iterator[Work]:
@@ -59,7 +61,7 @@ def merged(pieces: Iterator[Work]) -> Iterator[Work]:
     evaluations = seconds = 0.0
     for piece in pieces:
         evaluations, seconds = evaluations + piece.evaluations, seconds + piece.seconds
-        if seconds >= _PIECE_SECONDS:
+        if seconds >= PIECE_SECONDS:
             yield Work(evaluations, seconds)
             evaluations = seconds = 0.0
     if seconds:

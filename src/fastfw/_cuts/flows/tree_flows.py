@@ -16,6 +16,7 @@ from scipy import sparse
 from scipy.sparse.linalg import spsolve_triangular
 
 from fastfw._base.arrays import Floats
+from fastfw._base.row_file import Rows
 from fastfw._base.storable import storable
 
 Indices = NDArray[np.int32]
@@ -47,7 +48,7 @@ class TreeFlows:
     sources: Indices
     cells: Indices
     scale: float
-    along_chords: NDArray[np.float32]  # a row for each landmark, for a scale of 1
+    along_chords: Rows  # a row for each landmark, for a scale of 1
 
     def __len__(self) -> int:
         return len(self.sources)

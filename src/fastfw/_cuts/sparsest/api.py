@@ -12,7 +12,9 @@ from scipy.sparse.csgraph import connected_components
 from fastfw._base.checks import check_choice
 from fastfw._base.memory import check_fits
 from fastfw._cuts.certificate import Certificate
+from fastfw._cuts.distributed.cluster import host_for
 from fastfw._cuts.flows.budget import check_flow_fits
+from fastfw._cuts.flows.host import Host
 from fastfw._cuts.sparsest.auto import by_default_method
 from fastfw._cuts.sparsest.by_homotopy import by_homotopy
 from fastfw._cuts.sparsest.model import FORMULATIONS, Instance
@@ -44,6 +46,7 @@ def sparsest_cut(
     weight: str | bool | None = None,
     node_weights: Any = None,
     formulation: str = "folded",
+    client: Any = None,
 ) -> CutResult:
     """Find a sparse cut, and prove how far it can be from the sparsest.
 
@@ -68,6 +71,7 @@ def sparsest_cut(
             normalized cut, or a positive number for each node, in order or in a mapping by label.
         formulation: "paper" makes the paper's methods penalize the SDP's equality as it is
             published, instead of meeting it exactly.
+        client: A `dask.distributed.Client`, whose workers share out the landmarks' flows.
 
     Raises:
         ValueError: An argument is not valid.
@@ -77,11 +81,15 @@ def sparsest_cut(
     check_choice("formulation", formulation, FORMULATIONS)
     if options.method is None and formulation != "folded":
         raise ValueError(f"formulation={formulation!r} needs one of the paper's methods")
-    return run(_SparsestCut(graph, weight, node_weights, formulation), options)
+    with host_for(client, options) as host:
+        return run(_SparsestCut(graph, weight, node_weights, formulation, host), options)
 
 
 class _SparsestCut(Application[CutResult]):
-    def __init__(self, graph: Any, weight: Any, node_weights: Any, formulation: str) -> None:
+    def __init__(
+        self, graph: Any, weight: Any, node_weights: Any, formulation: str, host: Host
+    ) -> None:
+        self._host = host
         self._graph, self._formulation = checked_graph(graph, weight), formulation
         self._weights = checked_node_weights(node_weights, self._graph)
         given = None if node_weights is None else self._weights
@@ -99,7 +107,7 @@ class _SparsestCut(Application[CutResult]):
 
     def reported(self, result: CutResult) -> CutResult:
         notes = notes_for_result(self._graph, tight=result.status is Status.OPTIMAL)
-        return replace(result, notes=(*notes, *result.notes))
+        return replace(result, notes=(*notes, *result.notes, *self._host.notes))
 
     def start(
         self, options: Options, rng: Generator, earlier: CutResult | None
@@ -116,7 +124,8 @@ class _SparsestCut(Application[CutResult]):
             paper = by_homotopy(options.method, form, instance, earlier, options.tol, rng)
             return paper, lambda ended: self._result(paper.monitor.solution(), ended)
         check_flow_fits(self._graph.nodes, self._graph.edges)
-        solver = by_default_method(Instance(adjacency, self._weights), earlier, options.tol, rng)
+        instance = Instance(adjacency, self._weights)
+        solver = by_default_method(instance, earlier, options.tol, rng, self._host)
 
         def result(ended: Run) -> CutResult:
             cut = self._result(solver.monitor.solution(), ended)

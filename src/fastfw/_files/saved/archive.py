@@ -3,15 +3,16 @@
 from __future__ import annotations
 
 import json
-from typing import Any, NamedTuple
+from typing import Any, BinaryIO, NamedTuple
 
 import numpy as np
 
+from fastfw._base.row_file import RowFile
 from fastfw._base.storable import Arrays, encode
 from fastfw._files.atomic import FilePath, atomic_writer
-from fastfw._files.npy import read_archive
+from fastfw._files.npy import arrays_in, names_in, opened_archive, rows_in, write_archive
 from fastfw._files.saved.versions import VERSION, check_version, migrated
-from fastfw._files.source import content_of
+from fastfw._files.source import seekable_content
 
 _FORMAT = "fastfw result"
 
@@ -31,20 +32,17 @@ def write(path: FilePath, saved: Saved) -> None:
         "version": VERSION,
         "fingerprint": saved.fingerprint,
         "result": encode(saved.result, arrays),
+        "on_disk": [name for name, array in arrays.items() if isinstance(array, RowFile)],
     }
     arrays["header"] = np.array(json.dumps(header, allow_nan=False).encode())
     with atomic_writer(path) as file:
-        np.savez(file, **arrays)  # type: ignore[arg-type]
+        write_archive(file, arrays)
 
 
 def read(path: FilePath, kind: type) -> Saved:
     """The file, which must hold a result of this kind."""
-    with content_of(path) as data:
-        arrays = read_archive(data) if data.startswith(b"PK") else {}
-        del data
-        header = _header(arrays)
-        for key, view in arrays.items():
-            arrays[key] = np.array(view, view.dtype.newbyteorder("="), order="C")
+    with seekable_content(path) as file:
+        header, arrays = _content(file)
         try:
             result = migrated(header["result"], arrays, header["version"])
         except (KeyError, TypeError, ValueError, RecursionError) as error:
@@ -52,6 +50,21 @@ def read(path: FilePath, kind: type) -> Saved:
         if not isinstance(result, kind):
             raise ValueError(f"it holds a {type(result).__name__}, not a {kind.__name__}")
     return Saved(result, header.get("fingerprint"))
+
+
+def _content(file: BinaryIO) -> tuple[dict[str, Any], Arrays]:
+    """The header, and the other arrays."""
+    arrays: Arrays = {}
+    if file.read(2) == b"PK":
+        with opened_archive(file) as archive:
+            arrays = arrays_in(archive, [name for name in names_in(archive) if name == "header"])
+    header = _header(arrays)
+    with opened_archive(file) as archive:
+        on_disk = header.get("on_disk", [])
+        arrays = arrays_in(archive, [n for n in names_in(archive) if n not in ("header", *on_disk)])
+        for name, view in arrays.items():
+            arrays[name] = np.array(view, view.dtype.newbyteorder("="), order="C")
+        return header, arrays | {name: rows_in(archive, name) for name in on_disk}
 
 
 def _header(arrays: Arrays) -> dict[str, Any]:

@@ -7,6 +7,7 @@ from numpy.random import Generator
 
 from fastfw._base.memory import BYTES_PER_PAIR, memory_limit
 from fastfw._base.storable import storable
+from fastfw._cuts.flows.host import Host
 from fastfw._cuts.sparsest.auto.dual_method import DualMethod
 from fastfw._cuts.sparsest.auto.flow import FlowDual
 from fastfw._cuts.sparsest.auto.flow_memory import FlowMemory
@@ -38,14 +39,14 @@ def _dense_fits(nodes: int) -> bool:
 
 
 def by_default_method(
-    instance: Instance, earlier: CutResult | None, tol: float, rng: Generator
+    instance: Instance, earlier: CutResult | None, tol: float, rng: Generator, host: Host
 ) -> Solver[ProofMonitor]:
     """The bound of an earlier result counts once it is proven again, for this graph."""
     incumbent = Incumbent(instance)
     memory = earlier._memory if earlier and isinstance(earlier._memory, _Memory) else _Memory()
     if earlier is not None:
         incumbent.rounding.sweep(earlier.side)
-    flow = FlowDual(instance, incumbent, tol, rng, memory.flow)
+    flow = FlowDual(instance, incumbent, tol, rng, memory.flow, host)
     rounds = RoundsDual(instance, incumbent, tol, rng, memory.rounds, flow)
     dense = _dense_fits(instance.order)
     duals = (SpectralDual(instance, incumbent, rng), flow, rounds) if dense else (flow,)
@@ -62,7 +63,7 @@ def by_default_method(
         return _Memory(flow.memory(), rounds.memory(), repaired)
 
     steps = _steps(duals, flow, incumbent, tol, max(1, Triangles(instance.order).count))
-    return Solver("auto", steps, monitor, remembered)
+    return Solver("auto", steps, monitor, remembered, fetch=flow.fetch)
 
 
 def _steps(

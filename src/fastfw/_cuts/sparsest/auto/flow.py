@@ -4,6 +4,7 @@ import math
 from collections.abc import Generator as Pieces
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from functools import cached_property
 
 import numpy as np
@@ -14,6 +15,7 @@ from fastfw._base.to_core import draw_seed
 from fastfw._base.work import Work, seconds_for
 from fastfw._cuts.certificate import Certificate, flow_certificate
 from fastfw._cuts.flows.budget import landmark_budget, turn_seconds
+from fastfw._cuts.flows.host import FlowsLost, Host
 from fastfw._cuts.flows.multipliers import row_count
 from fastfw._cuts.flows.proof import FlowProof, FlowProver
 from fastfw._cuts.flows.routing import Routing, Target
@@ -49,11 +51,13 @@ class FlowDual(DualMethod):
         tol: float,
         rng: Generator,
         earlier: FlowMemory | None,
+        host: Host,
     ) -> None:
         super().__init__(0.0)
         self.proof: FlowProof | None = None
         self._instance, self._rounding, self._tol = instance, incumbent.rounding, tol
-        self._rng, self._earlier = rng, earlier
+        self._rng, self._earlier, self._host = rng, earlier, host
+        self._fetched: FlowProof | None = None  # the best proof that no lost worker can spoil
         self._edges = instance.adjacency.nnz // 2
         self._is_large = instance.order >= _MULTILEVEL_NODES
         self._routing: Routing | None = None
@@ -62,10 +66,31 @@ class FlowDual(DualMethod):
         self._plan()
 
     def step(self) -> Work:
-        work = next(self._pieces, None)
+        try:
+            work = next(self._pieces, None)
+        except FlowsLost:
+            self._fall_back()
+            return Work(0.0, 0.0)
         self.alive = self.alive and work is not None
         self.seconds += work.seconds if work else 0.0
+        if not self.alive:
+            self.fetch()
         return work or Work(0.0, 0.0)
+
+    def fetch(self) -> bool:
+        """Bring the proof to this machine. If it is lost, the flow has more work to do."""
+        try:
+            if self.proof is not None:
+                self._host.fetch(self.proof.flows.along_chords)
+        except FlowsLost:
+            self._fall_back()
+            return False
+        self._fetched = self.proof
+        return True
+
+    @property
+    def fetch_seconds(self) -> float:
+        return self._host.fetch_seconds(self.proof.flows.along_chords) if self.proof else 0.0
 
     def forecast(self, tol: float) -> float:
         # Its gap falls in leaps, when cells split, so a few slow passes foretell little.
@@ -73,6 +98,7 @@ class FlowDual(DualMethod):
         return min(super().forecast(tol), patient)
 
     def certificate(self) -> Certificate:
+        self.fetch()
         return flow_certificate(self.proof.flows) if self.proof else Certificate()
 
     @property
@@ -89,14 +115,16 @@ class FlowDual(DualMethod):
         if isinstance(old := self._earlier, TreeFlows):
             tree = self._prover.tree
             if usable_flows(old, tree) and np.array_equal(old.tree.chords, tree.chords):
-                self._keep(self._prover.prove(old.sources, old.cells, old.along_chords))
+                self._keep(self._prover.prove(old.sources, old.cells, old.along_chords, self._host))
+                self._fetched = self.proof
 
     def conclude(self) -> None:
         """Prove the flow as it stands, in mid-pass or before any."""
         if self.proof is None:
             self._keep(self._prover.prove_tree())
         if self._routing is not None and self._routing.landmarks:
-            self._prove(self._routing)
+            with suppress(FlowsLost):
+                self._prove(self._routing)
 
     @property
     def obstacle(self) -> str:
@@ -144,6 +172,10 @@ class FlowDual(DualMethod):
                 since_split = 0
 
     def _start(self) -> Pieces[Work, None, Routing]:
+        if (routing := self._routing) is not None and self._host.recover(routing.flow):
+            yield from routing.complete(self._target)
+            self._prove(routing)
+            return routing
         earlier = self._earlier and usable_flows(self._earlier, self._prover.tree)
         if not earlier and self._is_large:
             yield self._partition()
@@ -154,7 +186,8 @@ class FlowDual(DualMethod):
         with ThreadPoolExecutor(1) as beside:  # neither set-up has work for two threads
             if self._is_large and _core.thread_count() > 1:
                 beside.submit(lambda: self._prover)
-            routing = self._routing = Routing(instance.edges, instance.mass, floor, kept, self._rng)
+            flow = self._host.flow(_core.Flow, instance.adjacency, instance.mass, floor, kept)
+        routing = self._routing = Routing(flow, self._host, self._rng)
         if earlier:
             yield from routing.resume(*earlier)
             routing.suit_sharpness(self._gap(self._prove(routing)))
@@ -164,6 +197,13 @@ class FlowDual(DualMethod):
                 self._prove(routing)
         yield from self._report()
         return routing
+
+    def _fall_back(self) -> None:
+        """To what has been fetched. The next step mends the flow."""
+        self.proof, self.reach, self.alive = None, math.inf, True
+        self._keep(self._fetched or self._prover.prove_tree())
+        self.forget()
+        self._pieces = self._passes()
 
     def _search(self, routing: Routing, insist: bool) -> Pieces[Work, None, bool]:
         """Look for a sparser cut, and say whether there was one."""
@@ -188,7 +228,8 @@ class FlowDual(DualMethod):
         return Work(0.0, seconds)
 
     def _plan(self) -> None:
-        self._budget = landmark_budget(self._instance.degrees, self._edges, self._rounding.value)
+        degrees, value = self._instance.degrees, self._rounding.value
+        self._budget = landmark_budget(degrees, self._edges, value, self._host)
         landmarks = min(self._budget.needed, self._budget.most)
         self.step_seconds = landmarks * turn_seconds(self._instance.order, self._edges)
 
@@ -218,8 +259,8 @@ class FlowDual(DualMethod):
         flow = routing.flow
         congestion = flow.congestion()
         if self.proof is None or self.estimate * congestion < 1 - 1e-8:
-            along_chords = flow.along(self._prover.tree.chords)
-            self._keep(self._prover.prove(flow.sources(), flow.cells(), along_chords))
+            along_chords = self._host.rows(self._prover, flow)
+            self._keep(self._prover.prove(flow.sources(), flow.cells(), along_chords, self._host))
         return congestion
 
     def _keep(self, proof: FlowProof) -> None:

@@ -57,7 +57,7 @@ class ProofMonitor:
     @property
     def closing_seconds(self) -> float:
         dual = self._most_promising()
-        return self._proof_seconds(dual) if dual else 0.0
+        return (self._proof_seconds(dual) if dual else 0.0) + self._flow.fetch_seconds
 
     def stall_notes(self) -> tuple[str, ...]:
         """Why the gap stays, if the flow was all that the graph's size allowed."""

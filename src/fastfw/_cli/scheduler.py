@@ -1,0 +1,36 @@
+"""The flag that runs a cut on a Dask cluster."""
+
+import argparse
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+_CONNECT_SECONDS = 5
+
+
+def add_scheduler_flag(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument_group("a cluster").add_argument(
+        "--scheduler",
+        metavar="ADDRESS",
+        help="share the flow out among the workers of this Dask scheduler (needs the dask extra)",
+    )
+
+
+@contextmanager
+def flagged_client(parsed: argparse.Namespace) -> Iterator[Any]:
+    """None without the flag."""
+    if (address := parsed.scheduler) is None:
+        yield None
+        return
+    try:
+        from dask.distributed import Client
+    except ImportError:
+        raise ValueError("--scheduler needs Dask: pip install 'fastfw[dask]'") from None
+    if not address.strip():
+        raise ValueError("--scheduler needs an address, such as tcp://127.0.0.1:8786")
+    try:
+        client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+    except Exception as error:  # whatever answers there may say anything
+        raise ValueError(f"no Dask scheduler can be reached at {address} ({error})") from None
+    with client:
+        yield client

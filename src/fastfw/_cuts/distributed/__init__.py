@@ -1,0 +1,1 @@
+"""One flow, with its landmarks shared out among the workers of a Dask cluster."""

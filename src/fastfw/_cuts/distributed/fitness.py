@@ -1,0 +1,104 @@
+"""Whether a cluster can run the flow, and what its workers have to offer."""
+
+import pkgutil
+import socket
+import threading
+from collections.abc import Callable, Collection
+from concurrent.futures import Future, wait
+from typing import Any, NamedTuple, TypeVar
+
+import fastfw
+from fastfw import _core
+from fastfw._base.memory import memory_limit
+from fastfw._base.optional import is_instance
+
+POLL_SECONDS = 0.05
+_PATIENCE_SECONDS = 20  # a worker's first import of NumPy and SciPy may be from a slow disk
+
+Answer = TypeVar("Answer")
+
+
+class Means(NamedTuple):
+    """One worker's."""
+
+    threads: int
+    own_bytes: int  # Dask's limit, or 0
+    machine: str
+    machine_bytes: int
+
+
+def means_here(dask_worker: Any) -> Means:
+    """For `Client.run`."""
+    own = dask_worker.memory_manager.memory_limit or 0
+    return Means(dask_worker.state.nthreads, own, socket.gethostname(), memory_limit())
+
+
+def fit_workers(client: Any) -> dict[str, Means]:
+    """All of the client's workers, by address.
+
+    Raises:
+        ValueError: The cluster cannot be reached, has no workers, or lacks this fastfw.
+    """
+    if not is_instance(client, "distributed", "Client"):
+        raise ValueError(f"client must be a dask.distributed.Client, not {type(client).__name__}")
+    if client.asynchronous:
+        raise ValueError("client must be a blocking Client, not an asynchronous one")
+    if client.status != "running":
+        raise ValueError(f"the client is {client.status}, so its scheduler cannot be reached")
+    try:
+        addresses = patiently(client.nthreads)
+        found = examined(client, addresses) if addresses else {}
+    except (OSError, RuntimeError) as error:
+        raise ValueError(f"the client's scheduler cannot be reached ({error})") from None
+    if faults := [fault for fault in found.values() if isinstance(fault, str)]:
+        others = f", and {len(faults) - 1} more of the workers are unfit" * (len(faults) > 1)
+        raise ValueError(f"{faults[0]}{others}; install fastfw {fastfw.__version__} on each")
+    if not found:
+        raise ValueError("the cluster has no workers; start some, or call client.wait_for_workers")
+    return {address: means for address, means in found.items() if isinstance(means, Means)}
+
+
+def examined(client: Any, addresses: Collection[str]) -> dict[str, Means | str]:
+    """Each worker's means, or else what is wrong with it. One that has just died is left out."""
+
+    def ask(function: Callable[..., Any], *arguments: Any) -> dict[str, Any]:
+        options = {"workers": sorted(addresses), "on_error": "return"}
+        return patiently(lambda: dict(client.run(function, *arguments, **options)))
+
+    # The first question is put by the standard library, so that any worker understands it.
+    versions = ask(pkgutil.resolve_name, "fastfw:__version__")
+    found: dict[str, Means | str] = {}
+    for address, version in versions.items():
+        if isinstance(version, Exception) and not isinstance(version, OSError):
+            found[address] = f"the worker {address} cannot import fastfw ({version})"
+        elif isinstance(version, str) and version != fastfw.__version__:
+            found[address] = f"the worker {address} has the version {version} of fastfw"
+    addresses = [a for a, version in versions.items() if version == fastfw.__version__]
+    for address, means in (ask(means_here) if addresses else {}).items():
+        if isinstance(means, Means):
+            found[address] = means
+        elif not isinstance(means, OSError):
+            found[address] = f"the worker {address} has another build of fastfw ({means})"
+    return dict(sorted(found.items()))
+
+
+def patiently(question: Callable[[], Answer]) -> Answer:
+    """Dask would wait for ever on a scheduler that hangs, and deaf to time limits.
+
+    Raises:
+        TimeoutError: No answer came.
+    """
+    answer: Future[Answer] = Future()
+
+    def ask() -> None:
+        try:
+            answer.set_result(question())
+        except BaseException as error:
+            answer.set_exception(error)
+
+    threading.Thread(target=ask, daemon=True).start()
+    for _ in range(round(_PATIENCE_SECONDS / POLL_SECONDS)):
+        if wait([answer], POLL_SECONDS).done:
+            return answer.result()
+        _core.check_alarm()
+    raise TimeoutError(f"no answer within {_PATIENCE_SECONDS} s")

@@ -1,0 +1,59 @@
+"""What passes between the client and the workers. None of it grows with the flows."""
+
+from dataclasses import dataclass
+from typing import Any, NamedTuple, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fastfw._base.arrays import Floats
+
+Terms = tuple[Floats, Floats]  # of an elastic flow: the common ones, and a row for each landmark
+
+
+class Rise(NamedTuple):
+    """A change of the edges' loads, in single precision and without its zeros."""
+
+    is_changed: NDArray[np.uint8]  # a bit for each edge
+    amounts: NDArray[np.float32]
+
+    @classmethod
+    def of(cls, rise: Floats) -> Self:
+        changed = rise != 0
+        return cls(np.packbits(changed), rise[np.flatnonzero(changed)].astype(np.float32))
+
+    def add_to(self, loads: Floats) -> None:
+        loads[np.flatnonzero(np.unpackbits(self.is_changed).view(bool))] += self.amounts
+
+
+@dataclass
+class News:
+    """What the client has decided since its last request.
+
+    Attributes:
+        step: The share of its latest proposal that a worker keeps.
+        loads: Of all flows, or else
+        rise: how they have changed.
+    """
+
+    step: float = 0.0
+    loads: Floats | None = None
+    rise: Rise | None = None
+    terms: Terms | None = None
+
+
+class Proposal(NamedTuple):
+    """The turns that one worker has taken, as if no other had."""
+
+    output: Any  # of the flow's own method
+    rise: Rise
+    gain: float  # in what an elastic flow proves, at the drop price
+    terms: Terms | None
+
+
+class Report(NamedTuple):
+    """A worker's flows after a call that may have changed all of them."""
+
+    output: Any
+    loads: Floats  # of those flows alone
+    terms: Terms | None

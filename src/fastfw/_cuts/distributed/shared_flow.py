@@ -1,0 +1,236 @@
+"""The client's copy of a flow. It holds no landmark, and asks the workers for what needs one.
+
+All else is the core's own code: the client places and splits the cells, and keeps the loads and
+the mean lengths. The schedules cannot tell it from a flow on one machine.
+"""
+
+import os
+from collections.abc import Iterable, Iterator, Mapping
+from functools import reduce
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from fastfw import _core
+from fastfw._base.arrays import Floats
+from fastfw._base.to_core import core_sparse
+from fastfw._cuts.distributed import shares
+from fastfw._cuts.distributed.messages import News, Proposal, Report, Rise, Terms
+from fastfw._cuts.distributed.shares import NOBODY
+from fastfw._cuts.distributed.workers import Request, Workers
+from fastfw._cuts.flows.host import FlowsLost
+from fastfw._cuts.flows.tree_flows import Indices
+
+if TYPE_CHECKING:
+    _Copy = _core.LandmarkFlow
+else:  # a class can have only one base from the core
+    _Copy = object
+CROWD = float(os.environ.get("CROWD", 0.5))
+STEPS: list[float] = []
+
+
+class Shared(_Copy):
+    """What both kinds of flow do alike.
+
+    Attributes:
+        holders: The worker that holds each landmark's flow, or NOBODY.
+    """
+
+    kind: type
+
+    def __init__(
+        self, workers: Workers, adjacency: Any, mass: Floats, floor: float, kept: Indices
+    ) -> None:
+        super().__init__(core_sparse(adjacency), mass, floor, kept)
+        self.holders: Indices = np.empty(0, np.int32)
+        self._workers, self._start = workers, (self.kind, adjacency, mass, floor, kept)
+        self._threads: dict[int, int] = {}  # of the workers that have a copy
+        self._news = News()
+        self._is_torn = False  # whether they may have other cells
+
+    def regroup(self) -> None:
+        """Give a copy to each worker that has none, and find out what all of them hold."""
+        threads = self._workers.threads
+        if self._is_torn or not threads:
+            raise FlowsLost
+        self._threads = {worker: threads[worker] for worker in self._threads.keys() & threads}
+        if joined := threads.keys() - self._threads.keys():
+            self._workers.call(dict.fromkeys(joined, ("start", self._start)))
+            cells = "apply", ("resume", self.sources(), self.cells())
+            self._workers.call(dict.fromkeys(joined, cells))
+        self._threads, self.holders = threads, np.full(self.rows(), NOBODY, np.int32)
+        for worker, report in self._renew_loads("held").items():
+            self.holders[report.output] = worker
+
+    @property
+    def workers(self) -> list[int]:
+        return list(self._threads)
+
+    def held(self) -> Indices:
+        return np.flatnonzero(self.holders != NOBODY).astype(np.int32)
+
+    def rounds(self, turns: Indices) -> Iterator[Indices]:
+        """The groups to ask for. Between two of them, each worker hears of the others' steps."""
+        self._begin()
+        return shares.rounds(turns, self.holders, self._threads) if len(turns) else iter(())
+
+    def route(self, landmarks: Indices, sharpness: float) -> None:
+        self.holders[landmarks] = shares.new_holders(self.holders, len(landmarks), self._threads)
+        self._accept(self._summed(self._proposals("route", 1.0, landmarks, sharpness)), 1.0)
+
+    def resume_flow(self, landmark: int, flow: Any) -> None:
+        self._begin()
+        [worker] = self.holders[[landmark]] = shares.new_holders(self.holders, 1, self._threads)
+        self.ask({worker: ("apply", ("resume_flow", landmark, flow))})
+        if NOBODY not in self.holders:
+            self._renew_loads("held")
+
+    def take_summed_lengths(self) -> Floats:
+        """This ends a pass. So the loads lose the errors of its steps, and new workers come in."""
+        sums = _total(one.output for one in self._renew_loads("take_summed_lengths").values())
+        self._workers.hire()
+        if self._workers.threads.keys() != self._threads.keys():
+            self.regroup()
+            self._even_out()
+        return sums
+
+    def flow_lengths(self, lengths: Floats) -> Floats:
+        return self._sum_of("flow_lengths", lengths)
+
+    def split(self, *arguments: Any) -> None:
+        terms, parents = self._terms(), self.cells()
+        self._is_torn = True
+        super().split(*arguments)  # type: ignore[misc]
+        sources, self._news.terms = self.sources(), terms
+        self.holders = self.holders[parents[sources]]
+        try:
+            self._renew_loads("follow_split", sources, self.cells())
+        except FlowsLost:  # but those that are left have followed
+            self._is_torn = False
+            raise
+        self._is_torn = False
+        self._even_out()
+
+    def ask(self, requests: dict[int, Request]) -> dict[int, Any]:
+        """The news go with it, and so to the other workers too."""
+        news, self._news = self._news, News()
+        news.terms = news.terms or self._terms()
+        return self._workers.call(dict.fromkeys(self._threads, ("rest", ())) | requests, news)
+
+    def require_whole(self) -> None:
+        """For a proof, which may be asked for after any interruption."""
+        if self._is_torn or len(self.holders) != self.rows() or not self._threads:
+            raise FlowsLost
+
+    def _begin(self) -> None:
+        if len(self.holders) != self.rows():
+            self.regroup()
+
+    def _terms(self) -> Terms | None:
+        return None
+
+    def _turns(self, landmarks: Indices, sharpness: float, *arguments: Any) -> Floats:
+        """One round of `improve`: all workers' turns, shortened by one step length."""
+        crowding = len(set(self.holders[landmarks])) ** CROWD
+        proposals = self._proposals("improve", crowding, landmarks, *arguments)
+        rise, gain = self._summed(proposals), sum(one.gain for one in proposals.values())
+        alone = len(proposals) == 1
+        step = 1.0 if alone else self.joint_step(rise, gain, sharpness, self.reference())
+        STEPS.append(step)
+        self._accept(rise, step)
+        self._take_terms(proposals, step)
+        outputs = np.empty(len(landmarks))
+        for worker, proposal in proposals.items():
+            outputs[self.holders[landmarks] == worker] = proposal.output
+        return outputs
+
+    def _take_terms(self, replies: Mapping[int, Proposal | Report], step: float) -> None:
+        pass
+
+    def _proposals(
+        self, name: str, crowding: float, landmarks: Indices, *arguments: Any
+    ) -> dict[int, Proposal]:
+        holders = self.holders[landmarks]
+        requests: dict[int, Request] = {
+            worker: ("propose", (name, crowding, landmarks[holders == worker], *arguments))
+            for worker in np.unique(holders).tolist()
+        }
+        replies = self.ask(requests)
+        return {worker: replies[worker] for worker in requests}
+
+    def _summed(self, proposals: dict[int, Proposal]) -> Floats:
+        rise = np.zeros(self.size()[1])
+        for proposal in proposals.values():
+            proposal.rise.add_to(rise)
+        return rise
+
+    def _accept(self, rise: Floats, step: float) -> None:
+        taken, loads = Rise.of(rise if step == 1 else step * rise), self.loads()
+        self._news = News(step, rise=taken)
+        taken.add_to(loads)
+        self.set_loads(loads, 1.0)
+
+    def _sum_of(self, name: str, *arguments: Any) -> Floats:
+        """Of a method that gives a number for each landmark, and 0 for those held elsewhere."""
+        return _total(
+            self.ask(dict.fromkeys(self._threads, ("apply", (name, *arguments)))).values()
+        )
+
+    def _renew_loads(self, name: str, *arguments: Any) -> dict[int, Report]:
+        """Call a method on every copy, and then add up the loads anew."""
+        reports = self.ask(dict.fromkeys(self._threads, ("report", (name, *arguments))))
+        loads = self._news.loads = _total(report.loads for report in reports.values())
+        self.set_loads(loads, 1.0)
+        return reports
+
+    def _even_out(self) -> None:
+        """An heir starts where its parent is, and a new worker with nothing."""
+        while (move := shares.next_move(self.holders, self._threads)) is not None:
+            landmark, worker = move
+            giver, self.holders[landmark] = int(self.holders[landmark]), worker
+            flow = self.ask({giver: ("release", (landmark,))})[giver]
+            self.ask({worker: ("apply", ("hold", landmark, flow))})
+
+
+class SharedFlow(Shared, _core.Flow):
+    kind = _core.Flow
+
+    def improve(self, landmarks: Indices, sharpness: float) -> Floats:
+        return self._turns(landmarks, sharpness, sharpness)
+
+    def costs(self, sharpness: float) -> Floats:
+        return self._sum_of("costs", sharpness)
+
+
+class SharedElasticFlow(Shared, _core.ElasticFlow):
+    kind = _core.ElasticFlow
+
+    def improve(self, landmarks: Indices, freedom: _core.Freedom, rounding: float) -> Floats:
+        return self._turns(landmarks, self.sharpness(), freedom, rounding)
+
+    def values(self) -> Floats:
+        return self._sum_of("values")
+
+    def overcharges(self) -> Floats:
+        return self._sum_of("overcharges")
+
+    def extrapolate(self, momentum: float, scale: float) -> None:
+        self._news.terms = self.terms()
+        super().extrapolate(momentum, scale)
+        self._take_terms(self._renew_loads("extrapolate", momentum, scale), 1.0)
+
+    def _terms(self) -> Terms:
+        return self.terms()
+
+    def _take_terms(self, replies: Mapping[int, Proposal | Report], step: float) -> None:
+        """Each landmark's, from its holder."""
+        common, own = self.terms()
+        for worker, reply in replies.items():
+            assert reply.terms is not None
+            held = self.holders == worker
+            own[held] = (1 - step) * own[held] + step * reply.terms[1][held]
+        self.agree(common, own)
+
+
+def _total(parts: Iterable[Floats]) -> Floats:
+    return reduce(np.add, parts)

@@ -1,0 +1,138 @@
+"""The client's line to one `Holder` on each worker. Dask carries the calls, and notices losses."""
+
+import copy
+import pickle
+from collections.abc import Mapping
+from contextlib import suppress
+from typing import Any, NamedTuple
+
+from fastfw import _core
+from fastfw._cuts.distributed.fitness import POLL_SECONDS, Means, examined, patiently
+from fastfw._cuts.distributed.holder import Holder
+from fastfw._cuts.distributed.messages import News
+from fastfw._cuts.flows.host import FlowsLost
+
+Request = tuple[str, tuple[Any, ...]]  # the name of a method of `Share`, and its arguments
+
+# What Dask raises when a worker or the scheduler has gone, or the client has closed.
+_SILENCES = (OSError, RuntimeError)
+
+
+class _Worker(NamedTuple):
+    future: Any  # the holder lives for as long as this is wanted
+    actor: Any
+    threads: int
+
+
+class Workers:
+    """They are known by numbers, which are never used again.
+
+    Attributes:
+        losses: How many have been lost.
+    """
+
+    def __init__(self, client: Any, fit: Mapping[str, Means]) -> None:
+        self.losses = 0
+        self._client, self._seen = client, set(fit)
+        self._waiting = dict(fit)  # not yet asked to start a holder
+        self._starting: list[tuple[Any, int]] = []
+        self._alive: dict[int, _Worker] = {}
+        self._hired = self._calls = 0
+
+    @property
+    def threads(self) -> dict[int, int]:
+        """Of each worker that is at hand."""
+        return {number: worker.threads for number, worker in self._alive.items()}
+
+    def hire(self) -> None:
+        """Start a holder on each fit worker that has joined, and take on those that have started.
+
+        A worker starts one only when it has a free thread, so a busy one may come in later.
+        """
+        with suppress(*_SILENCES):
+            if not self.is_connected:
+                return
+            if joined := set(patiently(self._client.nthreads)) - self._seen:
+                self._seen |= joined
+                found = examined(self._client, joined).items()
+                self._waiting |= {at: means for at, means in found if isinstance(means, Means)}
+            while self._waiting:
+                address = min(self._waiting)
+                threads = self._waiting.pop(address).threads
+                options = {"actor": True, "pure": False, "workers": [address]}
+                self._starting.append((self._client.submit(Holder, threads, **options), threads))
+            for future, threads in [pair for pair in self._starting if pair[0].done()]:
+                self._starting = [pair for pair in self._starting if pair[0] is not future]
+                self._take_on(future, threads)
+
+    @property
+    def are_starting(self) -> bool:
+        return bool(self._starting)
+
+    def call(self, requests: Mapping[int, Request], news: News | None = None) -> dict[int, Any]:
+        """The replies. The workers run side by side, and all that are left have done so.
+
+        Raises:
+            FlowsLost: One of them is gone.
+        """
+        self._calls += 1
+        told = pickle.dumps(news, pickle.HIGHEST_PROTOCOL) if news else b""
+        calls, replies = {}, {}
+        try:
+            for number, request in requests.items():
+                with suppress(KeyError, *_SILENCES):
+                    asked = pickle.dumps(request, pickle.HIGHEST_PROTOCOL)
+                    calls[number] = self._alive[number].actor.run(self._calls, told, asked)
+            for number, call in calls.items():
+                if (reply := self._reply(self._alive[number], call)) is not None:
+                    replies[number] = pickle.loads(reply)
+        except BaseException:
+            self._cancel()
+            raise
+        if lost := requests.keys() - replies.keys():
+            self._dismiss([self._alive.pop(number).future for number in lost & self._alive.keys()])
+            raise FlowsLost
+        return replies
+
+    def close(self) -> None:
+        """Leave nothing on the cluster."""
+        futures = [worker.future for worker in self._alive.values()]
+        futures += [future for future, _ in self._starting]
+        self._alive, self._starting, self._waiting = {}, [], {}
+        for future in futures:
+            future.release()
+        if futures and self.is_connected:
+            with suppress(*_SILENCES):
+                patiently(lambda: self._client.cancel(futures))
+
+    @property
+    def is_connected(self) -> bool:
+        return bool(self._client.status == "running")
+
+    def _take_on(self, future: Any, threads: int) -> None:
+        if future.status == "finished":
+            actor = patiently(future.result)
+            with self._client.as_current():  # or the handle would call through the default client
+                self._alive[self._hired] = _Worker(future, copy.copy(actor), threads)
+            self._hired += 1
+
+    def _reply(self, worker: _Worker, call: Any) -> bytes | None:
+        while worker.future.status == "finished" and self.is_connected:
+            try:
+                return bytes(call.result(POLL_SECONDS))
+            except TimeoutError:
+                if not call.done():
+                    _core.check_alarm()
+            except _SILENCES:
+                break
+        return None
+
+    def _cancel(self) -> None:
+        for worker in self._alive.values():
+            with suppress(*_SILENCES):
+                worker.actor.cancel(self._calls)
+
+    def _dismiss(self, futures: list[Any]) -> None:
+        self.losses += len(futures)
+        for future in futures:
+            future.release()
