@@ -15,10 +15,10 @@ from fastfw import _core
 from fastfw._base.arrays import Floats
 from fastfw._base.row_file import Rows, free_bytes
 from fastfw._base.work import seconds_for
+from fastfw._cuts.distributed.assignment import NOBODY
 from fastfw._cuts.distributed.fitness import fit_workers
 from fastfw._cuts.distributed.held_rows import HeldRows
 from fastfw._cuts.distributed.shared_flow import Shared, SharedElasticFlow, SharedFlow
-from fastfw._cuts.distributed.shares import NOBODY
 from fastfw._cuts.distributed.workers import Workers
 from fastfw._cuts.flows.host import AnyFlow, FlowsLost, Host, Prover
 from fastfw._cuts.flows.tree_flows import Indices

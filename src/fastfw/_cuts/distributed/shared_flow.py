@@ -4,7 +4,6 @@ All else is the core's own code: the client places and splits the cells, and kee
 the mean lengths. The schedules cannot tell it from a flow on one machine.
 """
 
-import os
 from collections.abc import Iterable, Iterator, Mapping
 from functools import reduce
 from typing import TYPE_CHECKING, Any
@@ -14,9 +13,9 @@ import numpy as np
 from fastfw import _core
 from fastfw._base.arrays import Floats
 from fastfw._base.to_core import core_sparse
-from fastfw._cuts.distributed import shares
+from fastfw._cuts.distributed import assignment
+from fastfw._cuts.distributed.assignment import NOBODY
 from fastfw._cuts.distributed.messages import News, Proposal, Report, Rise, Terms
-from fastfw._cuts.distributed.shares import NOBODY
 from fastfw._cuts.distributed.workers import Request, Workers
 from fastfw._cuts.flows.host import FlowsLost
 from fastfw._cuts.flows.tree_flows import Indices
@@ -25,8 +24,9 @@ if TYPE_CHECKING:
     _Copy = _core.LandmarkFlow
 else:  # a class can have only one base from the core
     _Copy = object
-CROWD = float(os.environ.get("CROWD", 0.5))
-STEPS: list[float] = []
+
+# A worker reckons that this share of the others will want the same edges as it does.
+_CROWDING = 0.25
 
 
 class Shared(_Copy):
@@ -43,7 +43,7 @@ class Shared(_Copy):
     ) -> None:
         super().__init__(core_sparse(adjacency), mass, floor, kept)
         self.holders: Indices = np.empty(0, np.int32)
-        self._workers, self._start = workers, (self.kind, adjacency, mass, floor, kept)
+        self._workers, self._network = workers, (adjacency, mass, floor, kept)
         self._threads: dict[int, int] = {}  # of the workers that have a copy
         self._news = News()
         self._is_torn = False  # whether they may have other cells
@@ -55,9 +55,8 @@ class Shared(_Copy):
             raise FlowsLost
         self._threads = {worker: threads[worker] for worker in self._threads.keys() & threads}
         if joined := threads.keys() - self._threads.keys():
-            self._workers.call(dict.fromkeys(joined, ("start", self._start)))
-            cells = "apply", ("resume", self.sources(), self.cells())
-            self._workers.call(dict.fromkeys(joined, cells))
+            start = "start", (self.kind, self._network, self.sources(), self.cells())
+            self._workers.call(dict.fromkeys(joined, start))
         self._threads, self.holders = threads, np.full(self.rows(), NOBODY, np.int32)
         for worker, report in self._renew_loads("held").items():
             self.holders[report.output] = worker
@@ -72,15 +71,17 @@ class Shared(_Copy):
     def rounds(self, turns: Indices) -> Iterator[Indices]:
         """The groups to ask for. Between two of them, each worker hears of the others' steps."""
         self._begin()
-        return shares.rounds(turns, self.holders, self._threads) if len(turns) else iter(())
+        return assignment.rounds(turns, self.holders, self._threads) if len(turns) else iter(())
 
     def route(self, landmarks: Indices, sharpness: float) -> None:
-        self.holders[landmarks] = shares.new_holders(self.holders, len(landmarks), self._threads)
+        self.holders[landmarks] = assignment.new_holders(
+            self.holders, len(landmarks), self._threads
+        )
         self._accept(self._summed(self._proposals("route", 1.0, landmarks, sharpness)), 1.0)
 
     def resume_flow(self, landmark: int, flow: Any) -> None:
         self._begin()
-        [worker] = self.holders[[landmark]] = shares.new_holders(self.holders, 1, self._threads)
+        [worker] = self.holders[[landmark]] = assignment.new_holders(self.holders, 1, self._threads)
         self.ask({worker: ("apply", ("resume_flow", landmark, flow))})
         if NOBODY not in self.holders:
             self._renew_loads("held")
@@ -131,12 +132,11 @@ class Shared(_Copy):
 
     def _turns(self, landmarks: Indices, sharpness: float, *arguments: Any) -> Floats:
         """One round of `improve`: all workers' turns, shortened by one step length."""
-        crowding = len(set(self.holders[landmarks])) ** CROWD
+        crowding = 1 + _CROWDING * (len(set(self.holders[landmarks])) - 1)
         proposals = self._proposals("improve", crowding, landmarks, *arguments)
         rise, gain = self._summed(proposals), sum(one.gain for one in proposals.values())
         alone = len(proposals) == 1
         step = 1.0 if alone else self.joint_step(rise, gain, sharpness, self.reference())
-        STEPS.append(step)
         self._accept(rise, step)
         self._take_terms(proposals, step)
         outputs = np.empty(len(landmarks))
@@ -185,7 +185,7 @@ class Shared(_Copy):
 
     def _even_out(self) -> None:
         """An heir starts where its parent is, and a new worker with nothing."""
-        while (move := shares.next_move(self.holders, self._threads)) is not None:
+        while (move := assignment.next_move(self.holders, self._threads)) is not None:
             landmark, worker = move
             giver, self.holders[landmark] = int(self.holders[landmark]), worker
             flow = self.ask({giver: ("release", (landmark,))})[giver]

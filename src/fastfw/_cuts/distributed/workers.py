@@ -10,12 +10,14 @@ from fastfw import _core
 from fastfw._cuts.distributed.fitness import POLL_SECONDS, Means, examined, patiently
 from fastfw._cuts.distributed.holder import Holder
 from fastfw._cuts.distributed.messages import News
+from fastfw._cuts.distributed.worker_process import process_group
 from fastfw._cuts.flows.host import FlowsLost
 
 Request = tuple[str, tuple[Any, ...]]  # the name of a method of `Share`, and its arguments
 
 # What Dask raises when a worker or the scheduler has gone, or the client has closed.
 _SILENCES = (OSError, RuntimeError)
+_PARTING_SECONDS = 0.1
 
 
 class _Worker(NamedTuple):
@@ -60,7 +62,8 @@ class Workers:
                 address = min(self._waiting)
                 threads = self._waiting.pop(address).threads
                 options = {"actor": True, "pure": False, "workers": [address]}
-                self._starting.append((self._client.submit(Holder, threads, **options), threads))
+                future = self._client.submit(Holder, threads, process_group(), **options)
+                self._starting.append((future, threads))
             for future, threads in [pair for pair in self._starting if pair[0].done()]:
                 self._starting = [pair for pair in self._starting if pair[0] is not future]
                 self._take_on(future, threads)
@@ -77,12 +80,14 @@ class Workers:
         """
         self._calls += 1
         told = pickle.dumps(news, pickle.HIGHEST_PROTOCOL) if news else b""
+        distinct = {id(request): request for request in requests.values()}
+        asked = {key: pickle.dumps(one, pickle.HIGHEST_PROTOCOL) for key, one in distinct.items()}
         calls, replies = {}, {}
         try:
             for number, request in requests.items():
                 with suppress(KeyError, *_SILENCES):
-                    asked = pickle.dumps(request, pickle.HIGHEST_PROTOCOL)
-                    calls[number] = self._alive[number].actor.run(self._calls, told, asked)
+                    actor = self._alive[number].actor
+                    calls[number] = actor.run(self._calls, told, asked[id(request)])
             for number, call in calls.items():
                 if (reply := self._reply(self._alive[number], call)) is not None:
                     replies[number] = pickle.loads(reply)
@@ -96,6 +101,10 @@ class Workers:
 
     def close(self) -> None:
         """Leave nothing on the cluster."""
+        self._cancel()
+        for worker in self._alive.values():
+            with suppress(*_SILENCES):
+                worker.actor.close().result(_PARTING_SECONDS)
         futures = [worker.future for worker in self._alive.values()]
         futures += [future for future, _ in self._starting]
         self._alive, self._starting, self._waiting = {}, [], {}

@@ -1,7 +1,6 @@
 """Which worker holds each landmark, and what follows from that for the order of the turns."""
 
 import math
-import os
 from collections.abc import Iterator, Mapping
 
 import numpy as np
@@ -9,9 +8,9 @@ import numpy as np
 from fastfw._cuts.flows.tree_flows import Indices
 
 NOBODY = -1
-# In a pass. More let the workers see each other's steps sooner, and each moves the loads once.
-_ROUNDS = int(os.environ.get("R", 8))
-PAD = int(os.environ.get("PAD", 1))
+# Rounds in a pass: one for each worker, up to this. Each moves the loads once. More of them let the
+# workers see each other's steps sooner, but that saves hardly any passes.
+_MOST_ROUNDS = 4
 _UNEVEN = 1.05  # a worker may hold this many times its share, and one more landmark
 
 
@@ -37,23 +36,12 @@ def next_move(holders: Indices, threads: Mapping[int, int]) -> tuple[int, int] |
 
 def rounds(turns: Indices, holders: Indices, threads: Mapping[int, int]) -> Iterator[Indices]:
     """The turns in a few rounds, in each of which every worker takes a like share of its own."""
-    count = math.ceil(_ROUNDS * min(len(turns) / len(holders), 1))
-    if (holders[turns] == NOBODY).any():
+    count = math.ceil(min(len(threads), _MOST_ROUNDS) * min(len(turns) / len(holders), 1))
+    if (holders[turns] == NOBODY).any():  # they are dealt out as they are routed
         size = sum(threads.values()) * math.ceil(len(turns) / count / sum(threads.values()))
         yield from (turns[first : first + size] for first in range(0, len(turns), size))
         return
     queues = {worker: turns[holders[turns] == worker] for worker in threads}
-    depth = max(math.ceil(len(queue) / threads[worker]) for worker, queue in queues.items())
-    count = min(count, depth)
-    for number in range(count):
-        low, high = depth * number // count, depth * (number + 1) // count
-        parts = []
-        for worker, queue in queues.items():
-            room = (high - low) * threads[worker]
-            if PAD and 2 * len(turns) > len(holders) and len(queue):
-                own = np.resize(queue, depth * threads[worker])[low * threads[worker] :][:room]
-                part = own if PAD == 2 else own[np.sort(np.unique(own, return_index=True)[1])]
-            else:
-                part = queue[len(queue) * low // depth : len(queue) * high // depth]
-            parts.append(part)
-        yield np.concatenate(parts)
+    count = min(count, max(math.ceil(len(queues[worker]) / threads[worker]) for worker in threads))
+    parts = (np.array_split(queue, count) for queue in queues.values())
+    yield from map(np.concatenate, zip(*parts, strict=True))
