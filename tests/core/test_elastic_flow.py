@@ -23,7 +23,7 @@ def routed(adjacency, mass, least, landmarks, scale=0.0, floor=1e-9):
     flow.place(np.arange(len(mass)) < len(mass) // 2, 1e9, landmarks, landmarks, 0)
     flow.offer(least, 1 - least, 1.0, scale, flow.weights())
     flow.route(np.arange(len(flow.sources()), dtype=np.int32), 5.0)
-    flow.assess(5.0)
+    flow.assess(flow.values(), 5.0)
     return flow
 
 
@@ -31,14 +31,23 @@ def anneal(flow, passes, rng):
     for n in range(passes):
         flow.extrapolate(0.6, flow.scale())
         flow.improve(rng.permutation(len(flow.levels())).astype(np.int32), LEVELS, 0.02)
-        estimate = flow.assess(5 * 1.05**n)
+        estimate = flow.assess(flow.values(), 5 * 1.05**n)
+        flow.renew_mean_lengths(flow.take_summed_lengths())
         flow.survey()
     return estimate
 
 
+def bound_of(adjacency, mass, least, sources, cells, scale, home, flows, parted):
+    """Added up from two parts."""
+    prover = _core.BalancedProver(core_sparse(sparse.csr_array(adjacency)), mass, least)
+    demands, rows = (sources, cells, scale, home, parted), np.arange(len(flows), dtype=np.int32)
+    sums = sum(prover.sums(*demands, rows[n::2].copy(), flows[n::2].copy()) for n in (0, 1))
+    return prover.bound(*demands, sums)[0]
+
+
 def proven(adjacency, mass, least, flow):
-    given = flow.sources(), flow.cells(), flow.scale(), 1.0, flow.flows(), NONE
-    return _core.balanced_bound(core_sparse(sparse.csr_array(adjacency)), mass, least, *given)[0]
+    given = flow.sources(), flow.cells(), flow.scale(), 1.0, flow.flows(flow.held()), NONE
+    return bound_of(adjacency, mass, least, *given)
 
 
 def own_rows_optimum(adjacency, mass, least, sources):
@@ -83,7 +92,9 @@ def test_a_split_keeps_the_flows_whole(rng):
     before = anneal(flow, 30, rng)
     for seed in range(4):
         flow.split(side, 2 * len(flow.sources()), 1.0, 4, seed)
-        assert 0 < flow.assess(20.0) * (1 - 1e-5) <= proven(adjacency, mass, 0.45, flow)
+        assert (
+            0 < flow.assess(flow.values(), 20.0) * (1 - 1e-5) <= proven(adjacency, mass, 0.45, flow)
+        )
         after = anneal(flow, 30, rng)
     assert len(set(flow.sources())) == len(flow.sources()) > 20
     assert after > 1.2 * before
@@ -97,12 +108,11 @@ def test_no_numbers_prove_more_than_the_lightest_cut(parted, rng):
         adjacency, mass = twins.random_graph(d, rng, orders=2), rng.uniform(1, 2, d)
         flow = routed(adjacency, mass, least, d, scale=rng.choice([0, 0.5]))
         anneal(flow, 25, rng)
-        flows = flow.flows()
+        flows = flow.flows(flow.held())
         flows = np.vstack([flows, *[flows[:1] / 3][: len(parted)]])
         flows *= 1 + noise * rng.standard_normal(flows.shape).astype(np.float32)
         given = flow.sources(), flow.cells(), flow.scale(), 1 - 2 * least, flows, np.int32(parted)
-        graph = core_sparse(sparse.csr_array(adjacency))
-        bound = _core.balanced_bound(graph, mass, least, *given)[0]
+        bound = bound_of(adjacency, mass, least, *given)
         positive += bound > 0
         for side in map(np.array, itertools.product((False, True), repeat=d - 1)):
             side = np.r_[side, False]
@@ -115,17 +125,20 @@ def test_calls_out_of_order_are_refused():
     path, mass, one = core_sparse(sparse.csr_array(1 - np.eye(3))), np.ones(3), np.int32([0])
     fresh, flow = _core.ElasticFlow(path, mass, 1e-9, NONE), routed(1 - np.eye(3), mass, 0.3, 3)
     along, cells = np.zeros(3, np.float32), np.zeros(3, np.int32)
+    prover = _core.BalancedProver(path, mass, 0.3)
     for call, cause in [
-        (lambda: fresh.assess(5.0), "routed first"),
-        (fresh.flows, "routed first"),
+        (fresh.values, "no landmarks"),
+        (lambda: fresh.flows(NONE), "no landmarks"),
         (lambda: flow.improve(np.int32([1, 1]), LEVELS, 0.1), "two turns"),
         (lambda: flow.improve(np.int32([3]), LEVELS, 0.1), "out of range"),
         (lambda: flow.offer(0.3, 0.7, 1.0, 1.0, -np.ones(3)), "negative"),
         (lambda: flow.resume_flow(0, along), "has a flow already"),
         (lambda: flow.resume_crossing(0, 1, along + np.nan), "not finite"),
         (lambda: flow.resume_crossing(1, 1, along), "one crossing flow"),
-        (lambda: _core.balanced_bound(path, mass, 0.6, one, cells, 1, 1, along[None], NONE), "neg"),
-        (lambda: _core.balanced_bound(path, mass, 0.3, one, cells, 1, 1, along[None], one), "two"),
+        (lambda: _core.BalancedProver(path, mass, 0.6), "negative"),
+        (lambda: prover.sums(one, cells, 1, 1, one, one, along[None]), "two nodes"),
+        (lambda: prover.sums(one, cells, 1, 1, NONE, cells, np.eye(3, dtype="f4")), "twice"),
+        (lambda: prover.bound(one, cells, 1, 1, NONE, np.zeros(7)), "each flow once"),
     ]:
         with pytest.raises(ValueError, match=cause):
             call()

@@ -33,9 +33,13 @@ class Routed:
             order = self.rng.permutation(len(self.flow.sources())).astype(np.int32)
             self.flow.improve(order, 10 * 1.1**n)
 
+    def survey(self, samples, seed):
+        self.flow.renew_mean_lengths(self.flow.take_summed_lengths())
+        return self.flow.survey(self.flow.flow_lengths(self.flow.mean_lengths()), samples, seed)
+
     @property
     def flows(self):
-        return self.flow.along(np.arange(len(self.capacities), dtype=np.int32))
+        return self.flow.along(self.flow.held(), np.arange(len(self.capacities), dtype=np.int32))
 
     @property
     def demands(self):
@@ -58,7 +62,7 @@ def test_every_demand_is_met_as_cells_split(d, landmarks, threads, rng):
         routed.check()
         for seed in range(3):
             before = len(routed.flows)
-            routed.flow.survey(3, seed)
+            routed.survey(3, seed)
             routed.flow.split(routed.side, 1e9, d, seed)
             assert before < len(routed.flows) or before == d
             routed.check()
@@ -70,7 +74,7 @@ def test_no_cell_crosses_the_cut(rng):
     routed = Routed(nx.to_numpy_array(nx.grid_2d_graph(10, 8)), np.ones(80), 6, 2, rng)
     for seed in range(3):
         assert_array_equal(routed.side[routed.flow.sources()[routed.flow.cells()]], routed.side)
-        routed.flow.survey(3, seed)
+        routed.survey(3, seed)
         routed.flow.split(routed.side, 1e9, 80, seed)
 
 
@@ -84,7 +88,7 @@ def test_costs_and_distances_match_their_twins(d, rng):
 
     # After a single turn, the mean lengths are those that it saw.
     routed.flow.improve(np.int32([0]), 10.0)
-    routed.flow.survey(1, 0)
+    routed.survey(1, 0)
     lengths /= lengths @ routed.capacities
     graph = sparse.csr_array((lengths, np.nonzero(np.triu(routed.adjacency))), (d, d))
     for row in routed.flow.distances(6, 0):
@@ -107,7 +111,7 @@ def test_the_survey_explains_the_distance_to_the_best_flow(rng):
     best = flow_twin.least_congestion(adjacency, flow_twin.demands(np.ones(28), nodes, nodes))
     for landmarks in 4, 28:
         routed = Routed(adjacency, np.ones(28), landmarks, 20, rng)
-        blur, excess, detours = routed.flow.survey(200, 0)
+        blur, excess, detours = routed.survey(200, 0)
         distance = 1 - best / routed.flow.congestion()
         assert distance / 2 <= blur + excess + detours <= distance + 0.15
         assert (detours > 0.01) == (landmarks == 4)
@@ -142,8 +146,11 @@ def test_the_proven_congestion_is_just_above_the_exact_one(threads, rng):
         prover = _core.FlowProver(core_sparse(sparse.csr_array(adjacency)), mass)
         sources, cells = rng.integers(d, size=count), rng.integers(count, size=d)
         chords = rng.standard_normal((count, len(prover.chords()))).astype(np.float32)
+        demands = sources.astype(np.int32), cells.astype(np.int32)
+        parts = np.array_split(rng.permutation(count).astype(np.int32), rng.integers(1, 4))
         with core_threads(threads):
-            found = prover.congestion(sources.astype(np.int32), cells.astype(np.int32), chords)
+            sums = sum(prover.sums(*demands, part, chords[part]) for part in parts)
+        found = prover.congestion(*demands, sums)
         exact = exact_congestion(prover, adjacency, mass, sources, cells, chords)
         assert exact <= Fraction(found) <= exact * (1 + Fraction(1, 10**6))
 
@@ -172,19 +179,24 @@ def test_wrong_graphs_and_landmarks_are_refused():
     pair, one = core_sparse(sparse.csr_array([[0, 1.0], [1, 0]])), np.int32([0])
     apart = core_sparse(sparse.csr_array(np.kron(np.eye(2), [[0, 1.0], [1, 0]])))
     flow, prover = _core.Flow(pair, np.ones(2), 1.0, NONE), _core.FlowProver(pair, np.ones(2))
+    cells = np.int32([0, 0])
+    sums = prover.sums(one, cells, one, np.zeros((1, 0), "f4"))
     for call, complaint in [
         (lambda: _core.Flow(apart, np.ones(4), TINY, NONE), "not connected"),
         (lambda: _core.FlowProver(apart, np.ones(4)), "not connected"),
         (lambda: _core.Flow(pair, np.zeros(2), 1.0, NONE), "positive weights"),
         (lambda: flow.improve(np.int32([2]), 1.0), "out of range"),
-        (lambda: flow.survey(1, 0), "routed first"),
+        (lambda: flow.survey(np.empty(0), 1, 0), "no landmarks"),
         (
             lambda: flow.resume(one, np.int32([0, 0])) or flow.route(np.int32([0, 0]), 1.0),
             "already",
         ),
         (lambda: flow.resume(np.int32([0, 1]), np.int32([1, 0])), "own cell"),
-        (lambda: prover.congestion(one, np.int32([0, 1]), np.zeros((1, 0), "f4")), "out of range"),
-        (lambda: prover.congestion(one, np.int32([0, 0]), np.zeros((1, 2), "f4")), "wrong shape"),
+        (lambda: flow.improve(one, 1.0), "routed first"),
+        (lambda: prover.sums(one, np.int32([0, 1]), one, np.zeros((1, 0), "f4")), "out of range"),
+        (lambda: prover.sums(one, cells, one, np.zeros((1, 2), "f4")), "wrong shape"),
+        (lambda: prover.congestion(one, cells, 0 * sums), "each flow once"),
+        (lambda: prover.congestion(one, cells, 2 * sums), "each flow once"),
     ]:
         with pytest.raises(ValueError, match=complaint):
             call()

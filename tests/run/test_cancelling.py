@@ -46,7 +46,7 @@ def kernels():
         "distances": lambda: flow.distances(4, 0),
         "balanced search": lambda: search.explore(10**15, 0),
         "enumeration": search.enumerate,
-        "flow's proof": lambda: prover.congestion(every_node, every_node, np.ones((d, 1), "f4")),
+        "flow's proof": lambda: prover.sums(*[every_node] * 3, np.ones((d, 1), "f4")),
     }
 
 

@@ -3,9 +3,12 @@
 import argparse
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import partial
 from typing import Any
 
-_CONNECT_SECONDS = 5
+from fastfw._cuts.distributed.patience import patiently
+
+_CONNECT_SECONDS = 3.0
 
 
 def add_scheduler_flag(parser: argparse.ArgumentParser) -> None:
@@ -29,7 +32,8 @@ def flagged_client(parsed: argparse.Namespace) -> Iterator[Any]:
     if not address.strip():
         raise ValueError("--scheduler needs an address, such as tcp://127.0.0.1:8786")
     try:
-        client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+        connect = partial(Client, address, timeout=_CONNECT_SECONDS, set_as_default=False)
+        client = patiently(connect, 2 * _CONNECT_SECONDS)
     except Exception as error:  # whatever answers there may say anything
         raise ValueError(f"no Dask scheduler can be reached at {address} ({error})") from None
     with client:

@@ -67,7 +67,7 @@ class _Driver(Generic[AnyResult]):
         try:
             with progress_bar(self._options) as show:
                 status = self._conclusion(show)
-                while not self._solver.fetch() and status is Status.OPTIMAL:
+                while not self._fetch() and status is Status.OPTIMAL:
                     status = self._conclusion(show)
         except KeyboardInterrupt:  # in mid-step: what was proven before it stands
             status = Status.INTERRUPTED
@@ -108,8 +108,12 @@ class _Driver(Generic[AnyResult]):
                 return Status.INTERRUPTED
         return status
 
+    def _fetch(self) -> bool:
+        with cancelled_at(self._termination.last_deadline):
+            return self._solver.fetch()
+
     def _result_now(self, status: Status) -> AnyResult:
-        self._solver.fetch()
+        self._fetch()
         earlier = [entry for entry in self._history if entry.iterations < self._iterations]
         history, memory = _upheld([*earlier, self._now()]), self._solver.memory(self._iterations)
         return self._result_of(Run(self._solver.method, status, history, memory))

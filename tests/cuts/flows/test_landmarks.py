@@ -11,7 +11,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import fastfw
 from fastfw._base import memory
-from fastfw._cuts.flows import budget
+from fastfw._cuts.flows import budget, host
 from fastfw._cuts.sparsest import auto
 
 import flow_twin
@@ -87,7 +87,7 @@ def test_roads_are_proven_with_either_node_weights(road_cut):
 
 def test_what_is_quadratic_is_refused_and_touched_by_nothing_else(road_cut, monkeypatch, tmp_path):
     adjacency, _ = road_cut
-    for module in memory, auto, budget:
+    for module in memory, auto, host:
         monkeypatch.setattr(module, "memory_limit", lambda: 10**8)
     cut = fastfw.sparsest_cut(adjacency, tol=0.1, checkpoint=tmp_path / "run")
     for copy in cut, fastfw.load(tmp_path / "run"), pickle.loads(pickle.dumps(cut)):

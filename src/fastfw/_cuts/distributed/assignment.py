@@ -8,9 +8,10 @@ import numpy as np
 from fastfw._cuts.flows.tree_flows import Indices
 
 NOBODY = -1
-# Rounds in a pass: one for each worker, up to this. Each moves the loads once. More of them let the
-# workers see each other's steps sooner, but that saves hardly any passes.
-_MOST_ROUNDS = 4
+# More rounds in a pass let the workers see each other's steps sooner, but each moves the loads. So
+# there is one for each worker, up to the first number. Up to the second, there are more if each
+# thread still gets enough turns in a round to pay for it.
+_USUAL_ROUNDS, _MOST_ROUNDS, _TURNS_IN_ROUND = 4, 8, 8
 _UNEVEN = 1.05  # a worker may hold this many times its share, and one more landmark
 
 
@@ -36,9 +37,11 @@ def next_move(holders: Indices, threads: Mapping[int, int]) -> tuple[int, int] |
 
 def rounds(turns: Indices, holders: Indices, threads: Mapping[int, int]) -> Iterator[Indices]:
     """The turns in a few rounds, in each of which every worker takes a like share of its own."""
-    count = math.ceil(min(len(threads), _MOST_ROUNDS) * min(len(turns) / len(holders), 1))
+    all_threads = sum(threads.values())
+    usual = min(len(threads), _USUAL_ROUNDS) * min(len(turns) / len(holders), 1)
+    count = max(math.ceil(usual), min(len(turns) // (_TURNS_IN_ROUND * all_threads), _MOST_ROUNDS))
     if (holders[turns] == NOBODY).any():  # they are dealt out as they are routed
-        size = sum(threads.values()) * math.ceil(len(turns) / count / sum(threads.values()))
+        size = all_threads * math.ceil(len(turns) / count / all_threads)
         yield from (turns[first : first + size] for first in range(0, len(turns), size))
         return
     queues = {worker: turns[holders[turns] == worker] for worker in threads}

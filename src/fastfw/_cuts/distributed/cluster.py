@@ -52,7 +52,7 @@ class Cluster(Host):
     def __init__(self, client: Any) -> None:
         self._fit = fit_workers(client)
         self._workers = Workers(client, self._fit)
-        self._is_abandoned = False
+        self._failure = ""  # why the cluster has been given up
         self._numbers = count()
         self._proofs: WeakValueDictionary[int, HeldRows] = WeakValueDictionary()
         self._provers: dict[int, Prover] = {}  # the one that each worker has
@@ -63,15 +63,16 @@ class Cluster(Host):
 
     @property
     def notes(self) -> tuple[str, ...]:
-        lost = f"{counted(self._workers.losses, 'worker')} of the cluster got lost"
-        if self._is_abandoned:
-            cause = lost if self._workers.losses else "no worker of the cluster was free"
-            return (f"{cause}, so the flow ran on the calling machine",)
-        return (f"{lost}, with a part of the flow",) if self._workers.losses else ()
+        notes = [f"{self._failure}, so the calling machine took over"] if self._failure else []
+        if losses := self._workers.losses:
+            notes.insert(
+                0, f"the cluster lost {counted(losses, 'worker')}, with a part of the flow"
+            )
+        return tuple(notes)
 
     def affordable_entries(self, fixed_bytes: int, entry_bytes: int) -> int:
         """Each worker's share goes by its threads. A proof must also fit the client's disk."""
-        if self._is_abandoned:
+        if self._failure:
             return super().affordable_entries(fixed_bytes, entry_bytes)
         fit = self._fit.values()
         neighbours = Counter(means.machine for means in fit)
@@ -118,11 +119,16 @@ class Cluster(Host):
         return super().sums(prover, demands, rows)
 
     def fetch(self, rows: Rows) -> None:
-        if isinstance(rows, HeldRows):
-            try:
-                rows.fetch()
-            except KeyboardInterrupt:  # a second Ctrl-C: the user would rather do without
-                raise FlowsLost from None
+        if not isinstance(rows, HeldRows):
+            return
+        try:
+            rows.fetch()
+        except KeyboardInterrupt:  # the user would rather do without
+            self._abandon("fetching the proof was interrupted")
+            raise
+        except OSError as error:
+            self._abandon(f"the proof could not be written to a temporary file ({error})")
+            raise FlowsLost from None
 
     def fetch_seconds(self, rows: Rows) -> float:
         is_due = isinstance(rows, HeldRows) and not rows.are_fetched
@@ -130,7 +136,7 @@ class Cluster(Host):
 
     def recover(self, flow: Any) -> bool:
         if self._workers.losses > _LOSSES_PER_WORKER * len(self._fit):
-            self._abandon()
+            self._abandon("workers kept dying")
         if not (self._has_workers() and isinstance(flow, Shared) and flow.rows()):
             return False
         flow.regroup()
@@ -138,17 +144,19 @@ class Cluster(Host):
 
     def _has_workers(self) -> bool:
         workers, started = self._workers, time.perf_counter()
-        while not self._is_abandoned:
+        while not self._failure:
             workers.hire()
             waited = time.perf_counter() - started
             if workers.threads and (waited > _GATHERING_SECONDS or not workers.are_starting):
                 return True
-            if waited > _WAITING_SECONDS or not workers.is_connected:
-                self._abandon()
+            if not workers.is_connected:
+                self._abandon("the client lost its scheduler")
+            elif waited > _WAITING_SECONDS:
+                self._abandon("no worker was free")
             time.sleep(min(waited / 4, 0.05))
             _core.check_alarm()
         return False
 
-    def _abandon(self) -> None:
-        self._is_abandoned, self.speedup, self.local_bytes = True, Host.speedup, Host.local_bytes
+    def _abandon(self, cause: str) -> None:
+        self._failure, self.speedup, self.local_bytes = cause, Host.speedup, Host.local_bytes
         self.close()

@@ -2,20 +2,15 @@
 
 import pkgutil
 import socket
-import threading
 from collections.abc import Callable, Collection
-from concurrent.futures import Future, wait
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, NamedTuple
 
 import fastfw
-from fastfw import _core
 from fastfw._base.memory import memory_limit
 from fastfw._base.optional import is_instance
+from fastfw._cuts.distributed.patience import patiently
 
-POLL_SECONDS = 0.05
-_PATIENCE_SECONDS = 20  # a worker's first import of NumPy and SciPy may be from a slow disk
-
-Answer = TypeVar("Answer")
+_IMPORT_SECONDS = 30  # a worker's first import of NumPy and SciPy may be from a slow disk
 
 
 class Means(NamedTuple):
@@ -49,7 +44,7 @@ def fit_workers(client: Any) -> dict[str, Means]:
         addresses = patiently(client.nthreads)
         found = examined(client, addresses) if addresses else {}
     except (OSError, RuntimeError) as error:
-        raise ValueError(f"the client's scheduler cannot be reached ({error})") from None
+        raise ValueError(f"the cluster cannot be reached ({error})") from None
     if faults := [fault for fault in found.values() if isinstance(fault, str)]:
         others = f", and {len(faults) - 1} more of the workers are unfit" * (len(faults) > 1)
         raise ValueError(f"{faults[0]}{others}; install fastfw {fastfw.__version__} on each")
@@ -63,7 +58,7 @@ def examined(client: Any, addresses: Collection[str]) -> dict[str, Means | str]:
 
     def ask(function: Callable[..., Any], *arguments: Any) -> dict[str, Any]:
         options = {"workers": sorted(addresses), "on_error": "return"}
-        return patiently(lambda: dict(client.run(function, *arguments, **options)))
+        return patiently(lambda: dict(client.run(function, *arguments, **options)), _IMPORT_SECONDS)
 
     # The first question is put by the standard library, so that any worker understands it.
     versions = ask(pkgutil.resolve_name, "fastfw:__version__")
@@ -80,25 +75,3 @@ def examined(client: Any, addresses: Collection[str]) -> dict[str, Means | str]:
         elif not isinstance(means, OSError):
             found[address] = f"the worker {address} has another build of fastfw ({means})"
     return dict(sorted(found.items()))
-
-
-def patiently(question: Callable[[], Answer]) -> Answer:
-    """Dask would wait for ever on a scheduler that hangs, and deaf to time limits.
-
-    Raises:
-        TimeoutError: No answer came.
-    """
-    answer: Future[Answer] = Future()
-
-    def ask() -> None:
-        try:
-            answer.set_result(question())
-        except BaseException as error:
-            answer.set_exception(error)
-
-    threading.Thread(target=ask, daemon=True).start()
-    for _ in range(round(_PATIENCE_SECONDS / POLL_SECONDS)):
-        if wait([answer], POLL_SECONDS).done:
-            return answer.result()
-        _core.check_alarm()
-    raise TimeoutError(f"no answer within {_PATIENCE_SECONDS} s")

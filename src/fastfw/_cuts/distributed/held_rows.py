@@ -8,6 +8,7 @@ import numpy as np
 
 from fastfw._base.arrays import Floats
 from fastfw._base.row_file import RowFile, short_runs
+from fastfw._cuts.distributed.patience import USUAL_SECONDS
 from fastfw._cuts.distributed.workers import Workers
 from fastfw._cuts.flows.tree_flows import Indices
 
@@ -35,13 +36,13 @@ class HeldRows(RowFile):
         return sums
 
     def fetch(self) -> None:
-        """A few rows at a time from each worker."""
+        """A few rows at a time from each worker. No time limit cuts that short."""
         if self._workers is None:
             return
         runs = [short_runs(held, self.shape[1]) for held in self._landmarks.values()]
         for batch in zip_longest(*runs):
             due = {n: run for n, run in zip(self._landmarks, batch, strict=True) if run is not None}
             requests = {worker: ("rows", (self._proof, run)) for worker, run in due.items()}
-            for worker, block in self._workers.call(requests).items():
+            for worker, block in self._workers.call(requests, grace=USUAL_SECONDS).items():
                 self.write(due[worker], block)
         self._workers = None

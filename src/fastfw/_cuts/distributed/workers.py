@@ -2,14 +2,17 @@
 
 import copy
 import pickle
+import time
 from collections.abc import Mapping
 from contextlib import suppress
 from typing import Any, NamedTuple
 
 from fastfw import _core
-from fastfw._cuts.distributed.fitness import POLL_SECONDS, Means, examined, patiently
+from fastfw._base.interrupts import cancelled_at
+from fastfw._cuts.distributed.fitness import Means, examined
 from fastfw._cuts.distributed.holder import Holder
 from fastfw._cuts.distributed.messages import News
+from fastfw._cuts.distributed.patience import POLL_SECONDS, patiently
 from fastfw._cuts.distributed.worker_process import process_group
 from fastfw._cuts.flows.host import FlowsLost
 
@@ -21,6 +24,7 @@ _PARTING_SECONDS = 0.1
 
 
 class _Worker(NamedTuple):
+    address: str
     future: Any  # the holder lives for as long as this is wanted
     actor: Any
     threads: int
@@ -37,7 +41,7 @@ class Workers:
         self.losses = 0
         self._client, self._seen = client, set(fit)
         self._waiting = dict(fit)  # not yet asked to start a holder
-        self._starting: list[tuple[Any, int]] = []
+        self._starting: dict[str, tuple[Any, int]] = {}
         self._alive: dict[int, _Worker] = {}
         self._hired = self._calls = 0
 
@@ -63,17 +67,21 @@ class Workers:
                 threads = self._waiting.pop(address).threads
                 options = {"actor": True, "pure": False, "workers": [address]}
                 future = self._client.submit(Holder, threads, process_group(), **options)
-                self._starting.append((future, threads))
-            for future, threads in [pair for pair in self._starting if pair[0].done()]:
-                self._starting = [pair for pair in self._starting if pair[0] is not future]
-                self._take_on(future, threads)
+                self._starting[address] = future, threads
+            for address in [at for at, (future, _) in self._starting.items() if future.done()]:
+                self._take_on(address, *self._starting.pop(address))
 
     @property
     def are_starting(self) -> bool:
         return bool(self._starting)
 
-    def call(self, requests: Mapping[int, Request], news: News | None = None) -> dict[int, Any]:
+    def call(
+        self, requests: Mapping[int, Request], news: News | None = None, grace: float | None = None
+    ) -> dict[int, Any]:
         """The replies. The workers run side by side, and all that are left have done so.
+
+        With a `grace`, the alarm cancels nothing. But once it has gone off, a worker that takes
+        more than so many seconds counts as lost.
 
         Raises:
             FlowsLost: One of them is gone.
@@ -89,13 +97,14 @@ class Workers:
                     actor = self._alive[number].actor
                     calls[number] = actor.run(self._calls, told, asked[id(request)])
             for number, call in calls.items():
-                if (reply := self._reply(self._alive[number], call)) is not None:
+                if (reply := self._reply(self._alive[number], call, grace)) is not None:
                     replies[number] = pickle.loads(reply)
         except BaseException:
             self._cancel()
             raise
         if lost := requests.keys() - replies.keys():
-            self._dismiss([self._alive.pop(number).future for number in lost & self._alive.keys()])
+            for number in lost & self._alive.keys():
+                self._dismiss(self._alive.pop(number))
             raise FlowsLost
         return replies
 
@@ -106,34 +115,39 @@ class Workers:
             with suppress(*_SILENCES):
                 worker.actor.close().result(_PARTING_SECONDS)
         futures = [worker.future for worker in self._alive.values()]
-        futures += [future for future, _ in self._starting]
-        self._alive, self._starting, self._waiting = {}, [], {}
-        for future in futures:
-            future.release()
-        if futures and self.is_connected:
-            with suppress(*_SILENCES):
-                patiently(lambda: self._client.cancel(futures))
+        futures += [future for future, _ in self._starting.values()]
+        self._alive, self._starting, self._waiting = {}, {}, {}
+        self._drop(futures)
 
     @property
     def is_connected(self) -> bool:
         return bool(self._client.status == "running")
 
-    def _take_on(self, future: Any, threads: int) -> None:
+    def _take_on(self, address: str, future: Any, threads: int) -> None:
         if future.status == "finished":
             actor = patiently(future.result)
             with self._client.as_current():  # or the handle would call through the default client
-                self._alive[self._hired] = _Worker(future, copy.copy(actor), threads)
+                self._alive[self._hired] = _Worker(address, future, copy.copy(actor), threads)
             self._hired += 1
 
-    def _reply(self, worker: _Worker, call: Any) -> bytes | None:
+    def _reply(self, worker: _Worker, call: Any, grace: float | None) -> bytes | None:
+        started = time.perf_counter()
         while worker.future.status == "finished" and self.is_connected:
+            was_done = call.done()
             try:
                 return bytes(call.result(POLL_SECONDS))
             except TimeoutError:
-                if not call.done():
-                    _core.check_alarm()
+                if was_done:  # so it is the call's own error
+                    break
             except _SILENCES:
                 break
+            try:
+                _core.check_alarm()
+            except _core.Cancelled:
+                if grace is None:
+                    raise
+                if time.perf_counter() - started > grace:
+                    break
         return None
 
     def _cancel(self) -> None:
@@ -141,7 +155,14 @@ class Workers:
             with suppress(*_SILENCES):
                 worker.actor.cancel(self._calls)
 
-    def _dismiss(self, futures: list[Any]) -> None:
-        self.losses += len(futures)
-        for future in futures:
-            future.release()
+    def _dismiss(self, worker: _Worker) -> None:
+        """If only its connection broke, it will be hired again."""
+        self.losses += 1
+        self._seen.discard(worker.address)
+        self._drop([worker.future])
+
+    def _drop(self, futures: list[Any]) -> None:
+        """Releasing them would not do: a traceback may still hold their actors."""
+        if futures and self.is_connected:
+            with suppress(*_SILENCES), cancelled_at(None):
+                patiently(lambda: self._client.cancel(futures))

@@ -11,6 +11,7 @@ import numpy as np
 from numpy.random import Generator
 
 from fastfw import _core
+from fastfw._base.interrupts import cancelled_at
 from fastfw._base.to_core import draw_seed
 from fastfw._base.work import Work, seconds_for
 from fastfw._cuts.certificate import Certificate, flow_certificate
@@ -201,7 +202,8 @@ class FlowDual(DualMethod):
     def _fall_back(self) -> None:
         """To what has been fetched. The next step mends the flow."""
         self.proof, self.reach, self.alive = None, math.inf, True
-        self._keep(self._fetched or self._prover.prove_tree())
+        with cancelled_at(None):
+            self._keep(self._fetched or self._prover.prove_tree())
         self.forget()
         self._pieces = self._passes()
 

@@ -1,0 +1,14 @@
+import pytest
+
+from fastfw._cuts.balanced import rounds
+from fastfw._cuts.flows import budget
+from fastfw._cuts.sparsest import auto
+
+
+@pytest.fixture(autouse=True)
+def flows_alone(monkeypatch):
+    """Small graphs are treated as large ones are: no dense matrix, and few landmarks at first."""
+    monkeypatch.setattr(auto, "memory_limit", lambda: 0)
+    monkeypatch.setattr(rounds, "memory_limit", lambda: 0)
+    monkeypatch.setattr(budget, "_SHORT_PASS_SECONDS", 0)
+    monkeypatch.setattr(budget, "_FEWEST", 4)

@@ -1,0 +1,44 @@
+import numpy as np
+from numpy.testing import assert_allclose, assert_array_equal
+
+from fastfw._cuts.distributed.assignment import NOBODY, new_holders, next_move, rounds
+from fastfw._cuts.distributed.messages import Rise
+
+
+def drawn_threads(rng):
+    return {3 * n: int(rng.integers(1, 5)) for n in range(rng.integers(1, 7))}
+
+
+def test_landmarks_are_shared_by_threads_however_they_start(rng):
+    for _ in range(50):
+        threads, count = drawn_threads(rng), int(rng.integers(1, 200))
+        dealt = np.array(new_holders(np.full(count, NOBODY), count, threads))
+        moved, moves = np.zeros(count, np.int32), 0
+        while (move := next_move(moved, threads)) is not None:
+            moved[move[0]], moves = move[1], moves + 1
+            assert moves < count
+        for holders in dealt, moved:
+            for worker, own in threads.items():
+                fair = own * (count + len(threads)) / sum(threads.values())
+                assert np.count_nonzero(holders == worker) <= 1.05 * fair
+
+
+def test_a_pass_has_few_rounds_and_keeps_each_workers_order(rng):
+    for _ in range(50):
+        threads, count = drawn_threads(rng), int(10 ** rng.uniform(0, 4))
+        holders = rng.choice(list(threads), count)
+        turns = rng.integers(count, size=rng.integers(1, 2 * count))
+        for held in holders, np.full(count, NOBODY):
+            pieces = list(rounds(turns, held, threads))
+            assert len(pieces) <= 8 and all(map(len, pieces))
+            taken = np.concatenate(pieces)
+            for worker in *threads, NOBODY:
+                assert_array_equal(taken[held[taken] == worker], turns[held[turns] == worker])
+
+
+def test_a_rise_keeps_what_is_not_zero(rng):
+    rise, loads = rng.standard_normal(1001) * (rng.random(1001) < 0.1), np.zeros(1001)
+    packed = Rise.of(rise)
+    packed.add_to(loads)
+    assert_allclose(loads, rise, rtol=1e-7)
+    assert sum(part.nbytes for part in packed) < rise.nbytes / 10
