@@ -59,6 +59,11 @@ FlowProver::FlowProver(const SparseMatrix& adjacency, const double* node_weights
   Index middle = std::ssize(below) - 1;
   while (middle > 0 && below[middle] <= 0.5) --middle;
   hang(order_[middle], in_tree);
+  for (const Node node : order_) {
+    placed_shares_.push_back(shares_[node]);
+    roundings_.push_back(static_cast<double>(graph_.arcs(node).size() + 8));
+  }
+  for (const Edge e : chords_) ends_.emplace_back(places_[graph_.tails[e]], places_[graph_.heads[e]]);
 }
 
 // Depth first, so that most places have their parent just before them.
@@ -102,16 +107,8 @@ Vector FlowProver::sums(std::span<const Node> sources, const std::int32_t* owner
   const Index count = std::ssize(landmarks);
   const Index chords = std::ssize(chords_);
   const Vector weights = cell_weights(std::ssize(sources), owner);
-  Vector shares(nodes);
   std::vector<std::int32_t> owners(nodes);
-  for (Index place = 0; place < nodes; ++place) {
-    shares[place] = shares_[order_[place]];
-    owners[place] = owner[order_[place]];
-  }
-  std::vector<std::pair<std::int32_t, std::int32_t>> ends;
-  ends.reserve(chords);
-  for (const Edge e : chords_)
-    ends.emplace_back(places_[graph_.tails[e]], places_[graph_.heads[e]]);
+  for (Index place = 0; place < nodes; ++place) owners[place] = owner[order_[place]];
 
   const Index parts = count * nodes > kParallelSize ? std::min<Index>(thread_count(), count) : 1;
   Vector sums(sums_size(std::ssize(sources)));
@@ -124,14 +121,14 @@ Vector FlowProver::sums(std::span<const Node> sources, const std::int32_t* owner
       const Index a = landmarks[row];
       const double weight = weights[a];
       for (Index place = 0; place < nodes; ++place) {
-        needs[place] = (weight + (owners[place] == a ? 1 : 0)) * shares[place];
+        needs[place] = (weight + (owners[place] == a ? 1 : 0)) * placed_shares_[place];
       }
       needs[places_[sources[a]]] -= 2 * weight;
       for (Index chord = 0; chord < chords; ++chord) {
         const double flow = flows[row][chord];
         if (flow == 0) continue;  // as on most edges of a dense graph
-        needs[ends[chord].first] += flow;
-        needs[ends[chord].second] -= flow;
+        needs[ends_[chord].first] += flow;
+        needs[ends_[chord].second] -= flow;
         load[nodes + chord] += std::abs(flow);
       }
       for (Index place = nodes - 1; place > 0; --place) {
@@ -155,17 +152,14 @@ double FlowProver::congestion(std::span<const Node> sources, const std::int32_t*
   // A node's balance took one rounding for each edge and a few for its demand, none larger than an
   // epsilon of all that passes through it. What is missing can be sent along the tree.
   Vector missing(nodes);
-  for (Index place = 0; place < nodes; ++place) missing[place] = 2 * shares_[order_[place]] + sums[place];
+  for (Index place = 0; place < nodes; ++place) missing[place] = 2 * placed_shares_[place] + sums[place];
   for (Index place = 1; place < nodes; ++place) missing[parents_[place]] += sums[place];
   for (Index a = 0; a < count; ++a) missing[places_[sources[a]]] += 2 * weights[a];
   for (Index chord = 0; chord < chords; ++chord) {
-    missing[places_[graph_.tails[chords_[chord]]]] += sums[nodes + chord];
-    missing[places_[graph_.heads[chords_[chord]]]] += sums[nodes + chord];
+    missing[ends_[chord].first] += sums[nodes + chord];
+    missing[ends_[chord].second] += sums[nodes + chord];
   }
-  for (Index place = 0; place < nodes; ++place) {
-    const auto roundings = static_cast<double>(graph_.arcs(order_[place]).size() + 8);
-    missing[place] *= kAllowance * roundings;
-  }
+  for (Index place = 0; place < nodes; ++place) missing[place] *= kAllowance * roundings_[place];
   sum_subtrees(parents_, missing);
 
   double largest = 0;

@@ -43,3 +43,10 @@ def least_size(values: Floats) -> float:
 def power_of_two(size: float) -> float:
     """A unit near this size by which dividing is exact; 1 for a size of zero."""
     return math.ldexp(1.0, math.frexp(size)[1])
+
+
+def exact_total(values: Floats) -> float:
+    """As `math.fsum`, but quick for many equal numbers, such as unit weights."""
+    if len(values) > 1000 and values.min() == values.max():
+        return len(values) * float(values[0])
+    return math.fsum(values.data)

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from fastfw._base.arrays import Bools, Floats
+from fastfw._base.arrays import Bools, Floats, exact_total
 from fastfw._base.to_core import core_sparse
 
 # A side may fall short of its share by this much of it, since 0.1 is no exact tenth.
@@ -28,7 +28,7 @@ class Instance:
     ) -> None:
         self.adjacency, self.node_weights, self.min_side = adjacency, node_weights, min_side
         self.imbalance, self.order = imbalance, len(node_weights)
-        self.total = math.fsum(node_weights.data)
+        self.total = exact_total(node_weights)
         self.least_share = min_side * (1 - 2 * SHARE_TOLERANCE)
         least = min_side * self.total * (1 - SHARE_TOLERANCE)
         self.least = float(math.ceil(least)) if are_whole(node_weights) else least
@@ -40,7 +40,7 @@ class Instance:
 
     def lighter_weight(self, side: Bools) -> float:
         """The node weight of a cut's lighter side."""
-        return min(math.fsum(self.node_weights[part].data) for part in (side, ~side))
+        return min(exact_total(self.node_weights[part]) for part in (side, ~side))
 
     def is_balanced(self, side: Bools) -> bool:
         return self.lighter_weight(side) >= self.least

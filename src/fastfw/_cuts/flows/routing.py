@@ -20,6 +20,7 @@ _BLUNTEST = 20.0
 _SHARPNESS_TIMES_GAP = 2.5  # the soft maximum then costs about half of the gap
 _MOST_TURNS = 6  # of one landmark in a pass
 _RELIEFS = 12
+_FIRST_RELIEFS, _LEAP = 4, 0.93  # more follow while each leaves at most this of the congestion
 
 
 class Survey(NamedTuple):
@@ -56,7 +57,7 @@ class Routing(Schedule[_core.Flow]):
         self.sharpness = self._first_sharpness
         yield from merged(self._route())
         # A whisker's landmark sends half of the flow across its cut, which one tree cannot spread.
-        yield from merged(self._relieve(target.congestion * (1 + 1e-6), _RELIEFS // 3))
+        yield from merged(self._relieve(target.congestion * (1 + 1e-6), _FIRST_RELIEFS))
         self._excesses = None
 
     def resume(self, sources: Indices, cells: Indices, flows: Iterable[Any]) -> Iterator[Work]:
@@ -117,9 +118,11 @@ class Routing(Schedule[_core.Flow]):
     def _relieve(self, goal: float, rounds: int) -> Iterator[Work]:
         """Give turns to the few landmarks whose flows cost far more than their share."""
         weights, trail = self.flow.weights(), [math.inf] * 3
-        for _ in range(rounds):
+        for done in range(_RELIEFS):
             trail.append(self.flow.congestion())
             if not goal < trail[-1] < 0.99 * trail[-4]:
+                break
+            if done >= rounds and trail[-1] > _LEAP * trail[-2]:
                 break
             costs = self.flow.costs(self.sharpness)
             surcharges = costs - weights * np.median(costs / weights)

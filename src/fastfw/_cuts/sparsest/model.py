@@ -7,14 +7,13 @@ sparsity * M^2 / 2.
 
 from __future__ import annotations
 
-import math
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 from scipy import sparse
 
-from fastfw._base.arrays import Floats
+from fastfw._base.arrays import Floats, exact_total
 from fastfw._base.to_core import core_sparse
 from fastfw._model.block import Block
 from fastfw._model.objectives import SparseLinear
@@ -50,8 +49,7 @@ class Instance:
         self.adjacency.data = shorten(np.maximum(adjacency.data / self.unit, _LEAST_WEIGHT))
         self.degrees: Floats = self.adjacency.sum(axis=1)
         self.mass: Floats = shorten(node_weights / node_weights.mean())
-        self.total_mass = math.fsum(self.mass.data)
-        self.domain = Spectrahedron(self.mass, self.total_mass / 2, centred=True)
+        self.total_mass = exact_total(self.mass)
 
     def unrounded(self) -> Instance:
         """The instance with all its digits; often this very one."""
@@ -59,6 +57,10 @@ class Instance:
         same_edges = np.array_equal(self.adjacency.data, adjacency.data / self.unit)
         same = same_edges and np.array_equal(self.mass, weights / weights.mean())
         return self if same else Instance(adjacency, weights, rounded=False)
+
+    @cached_property
+    def domain(self) -> Spectrahedron:
+        return Spectrahedron(self.mass, self.total_mass / 2, centred=True)
 
     @cached_property
     def objective(self) -> SparseLinear:

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.random import Generator
 
 from fastfw import _core
-from fastfw._base.arrays import EPSILON, Bools, Floats, floats
+from fastfw._base.arrays import EPSILON, Bools, Floats, exact_total, floats
 from fastfw._cuts.crossing import crossing_weights
 from fastfw._cuts.multilevel import Request, multilevel_cuts
 from fastfw._cuts.sparsest.model import Instance
@@ -32,8 +32,8 @@ class Cut:
         flip = (2 * int(side.sum()), bool(side[0])) > (len(side), False)
         self.side: Bools = side ^ flip
         self.weight = math.fsum(crossing_weights(adjacency, self.side))
-        self._inside = math.fsum(node_weights[self.side].data)
-        self._outside = math.fsum(node_weights[~self.side].data)
+        self._inside = exact_total(node_weights[self.side])
+        self._outside = exact_total(node_weights[~self.side])
         self.sparsity = self.weight / (self._inside * self._outside)
         self.pairs = (self._inside + self._outside) ** 2 / 2
         # Not by way of the sparsity, which can underflow.

@@ -154,8 +154,10 @@ class FlowDual(DualMethod):
             survey = routing.survey()
             can_split = routing.landmarks < self._budget.most and not routing.has_every_node
             gain = survey.blur + survey.excess + (survey.detours if can_split else 0.0)
-            reaches.append(1 / (congestion * max(1 - _DOUBT * sum(survey), 1e-9)))
-            self.reach = max(reaches[-2:])
+            sampled = survey.excess + survey.detours
+            reaches.append(1 / (congestion * max(1 - survey.blur - _DOUBT * sampled, 1e-9)))
+            # It is the detours that one survey is apt to miss.
+            self.reach = reaches[-1] if routing.has_every_node else max(reaches[-2:])
 
             # What the survey does not explain, no flow can prove. Perhaps the cut is at fault.
             before, gap = gap, self._gap(congestion)
