@@ -131,7 +131,6 @@ def test_a_run_resumes_on_a_cluster_or_off_it(solve, client, tmp_path):
 def test_a_proof_is_saved_loaded_and_verified_a_flow_at_a_time(client, tmp_path, monkeypatch):
     monkeypatch.setattr("fastfw._cuts.flows.budget._FEWEST", 700)
     monkeypatch.setattr(row_file, "_NUMBERS_AT_ONCE", 1)
-    monkeypatch.setattr("fastfw._cuts.flows.tree_flows._NUMBERS_AT_ONCE", 1)
     dense = nx.to_scipy_sparse_array(nx.circulant_graph(300, range(1, 9)), dtype=float)
     with monkeypatch.context() as quick:
         quick.setattr(row_file, "_NUMBERS_AT_ONCE", 10**6)

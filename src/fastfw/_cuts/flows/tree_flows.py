@@ -16,12 +16,10 @@ from scipy import sparse
 from scipy.sparse.linalg import spsolve_triangular
 
 from fastfw._base.arrays import Floats
-from fastfw._base.row_file import Rows
+from fastfw._base.row_file import Rows, short_runs
 from fastfw._base.storable import storable
 
 Indices = NDArray[np.int32]
-
-_NUMBERS_AT_ONCE = 1 << 22
 
 
 @storable("spanning tree")
@@ -34,6 +32,15 @@ class SpanningTree(NamedTuple):
     order: Indices  # the root, then each node after its parent
     branches: Indices  # the edge that each of those hangs on
     chords: Indices
+
+    def system(self) -> Any:
+        """A branch carries what its node needs, and what the branches below it carry."""
+        d, children = len(self.order), self.order[1:]
+        places = np.empty_like(self.order)
+        places[self.order] = np.arange(d)
+        parents = self.tails[self.branches] + self.heads[self.branches] - children
+        below = sparse.csr_array((np.full(d - 1, -1.0), (places[parents], places[children])), (d, d))
+        return below + sparse.eye_array(d, format="csr")
 
 
 @storable("tree flows")
@@ -55,12 +62,13 @@ class TreeFlows:
 
     def __getitem__(self, landmark: int | slice) -> Floats:
         rows = np.arange(len(self))[landmark]
-        return self._formed(np.atleast_1d(rows)).reshape(*rows.shape, len(self.tree.tails))
+        flows = self._formed(np.atleast_1d(rows), self.tree.system())
+        return flows.reshape(*rows.shape, len(self.tree.tails))
 
     def __iter__(self) -> Iterator[Floats]:
-        rows = max(1, _NUMBERS_AT_ONCE // len(self.tree.tails))
-        for first in range(0, len(self), rows):
-            yield from self[first : first + rows]
+        system = self.tree.system()
+        for landmarks in short_runs(range(len(self)), len(self.tree.tails)):
+            yield from self._formed(landmarks, system)
 
     def __repr__(self) -> str:
         return f"<{len(self):,} flows along {len(self.tree.tails):,} edges>"
@@ -72,10 +80,8 @@ class TreeFlows:
         parts = np.split(self.tree.shares[by_cell], np.cumsum(np.bincount(self.cells))[:-1])
         return np.array([part.sum() for part in parts])
 
-    def _formed(self, landmarks: NDArray[Any]) -> Floats:
+    def _formed(self, landmarks: NDArray[Any], system: Any) -> Floats:
         tails, heads, shares, order, branches, chords = self.tree
-        places = np.empty_like(order)
-        places[order] = np.arange(len(order))
         weights, columns = self._cell_weights[landmarks], np.arange(len(landmarks))
         needs = (weights[:, np.newaxis] + (self.cells == landmarks[:, np.newaxis])) * shares
         needs[columns, self.sources[landmarks]] -= 2 * weights
@@ -84,13 +90,7 @@ class TreeFlows:
         for need, flow in zip(needs, along, strict=True):
             need += np.bincount(tails[chords], flow, len(order))
             need -= np.bincount(heads[chords], flow, len(order))
-
-        # A branch carries what its node needs, and what the branches below it carry.
-        children, parents = order[1:], tails[branches] + heads[branches] - order[1:]
-        ends = places[parents], places[children]
-        below = sparse.csr_array((np.full(len(children), -1.0), ends), (len(order), len(order)))
-        system = below + sparse.eye_array(len(order), format="csr")
         carried = spsolve_triangular(system, needs.T[order], lower=False, unit_diagonal=True)
-        flows[:, branches] = carried[1:].T * np.sign(children - parents)
+        flows[:, branches] = carried[1:].T * np.where(heads[branches] == order[1:], 1, -1)
         flows *= self.scale
         return flows
