@@ -11,6 +11,7 @@ from dask.distributed import Client, LocalCluster
 def local_client(workers, **options):
     """It is not Dask's default client, so that nothing can come to rely on that."""
     settings = {"threads_per_worker": 1, "silence_logs": logging.CRITICAL} | options
+    settings["scheduler_kwargs"] = {"dashboard_address": "127.0.0.1:0"}  # any free port
     with (
         LocalCluster(
             n_workers=workers, host="127.0.0.1", dashboard_address=None, **settings

@@ -26,7 +26,7 @@ void bind_elastic_flow(py::module_& module) {
           "offer",
           [](ElasticFlow& flow, double least, double most, double home, double scale,
              const Array& levels) {
-const auto values = amounts_of(levels, flow.cells().count());
+            const auto values = amounts_of(levels, flow.cells().count());
             check_amounts(std::array{least, most - least, home, scale});
             flow.offer({least, most, home}, scale, values);
           },
@@ -45,15 +45,16 @@ const auto values = amounts_of(levels, flow.cells().count());
                                  finite_flow(along, flow.whole_edges()));
           },
           py::arg("source"), py::arg("sink"), array_arg("flow"))
-      .def("values", [](ElasticFlow& flow) { return to_array(without_gil([&] { return flow.values(); })); })
+      .def("values",
+           [](ElasticFlow& flow) { return to_array(without_gil([&] { return flow.values(); })); })
       .def(
           "assess",
           [](ElasticFlow& flow, const Array& values, double sharpness) {
-const auto given = finite_numbers(values, flow.rows());
+            const auto given = finite_numbers(values, flow.rows());
             check_positive(sharpness);
             return without_gil([&] { return flow.assess(given, sharpness); });
           },
- array_arg("values"),          py::arg("sharpness"))
+          array_arg("values"), py::arg("sharpness"))
       .def(
           "improve",
           [](ElasticFlow& flow, const Nodes& landmarks, ElasticFlow::Freedom freedom,
@@ -89,28 +90,35 @@ const auto given = finite_numbers(values, flow.rows());
           },
           array_arg("side"), py::arg("most"), py::arg("leak_weight"), py::arg("samples"),
           py::arg("seed"))
-      .def("flows",
-           [](ElasticFlow& flow, const Nodes& landmarks) {
-             const auto rows = indices_of(landmarks, kAny, flow.rows());
-             ArrayOf<float> flows({std::ssize(rows), flow.whole_edges()});
-             float* out = flows.mutable_data();
-             without_gil([&] { flow.write_flows(rows, out); });
-             return flows;
-           }, array_arg("landmarks"))
+      .def(
+          "flows",
+          [](ElasticFlow& flow, const Nodes& landmarks) {
+            const auto rows = indices_of(landmarks, kAny, flow.rows());
+            ArrayOf<float> flows({std::ssize(rows), flow.whole_edges()});
+            float* out = flows.mutable_data();
+            without_gil([&] { flow.write_flows(rows, out); });
+            return flows;
+          },
+          array_arg("landmarks"))
       .def(
           "separations",
           [](ElasticFlow& flow, Index node) {
             return to_array(flow.separations(index_of(node, nodes_of(flow))));
           },
           py::arg("node"))
-      .def("terms", [](ElasticFlow& flow) {
-        return std::pair(to_array(flow.common_terms()), to_array(flow.own_terms(), {flow.rows(), ElasticFlow::kOwnTerms}));
-      })
-      .def("agree", [](ElasticFlow& flow, const Array& common, const Array& own) {
+      .def("terms",
+           [](ElasticFlow& flow) {
+             return std::pair(to_array(flow.common_terms()),
+                              to_array(flow.own_terms(), {flow.rows(), ElasticFlow::kOwnTerms}));
+           })
+      .def(
+          "agree",
+          [](ElasticFlow& flow, const Array& common, const Array& own) {
             const ConstMatrix rows = matrix_of(own, flow.rows(), ElasticFlow::kOwnTerms);
             check_amounts({rows.data, static_cast<std::size_t>(rows.size())});
             flow.agree(amounts_of(common, ElasticFlow::kCommonTerms).data(), rows.data);
-          }, array_arg("common"), array_arg("own"))
+          },
+          array_arg("common"), array_arg("own"))
       .def("gained", &ElasticFlow::gained)
       .def("sharpness", &ElasticFlow::sharpness)
       .def("reference", &ElasticFlow::reference)

@@ -35,14 +35,14 @@ void bind_flow(py::module_& module) {
       .def(
           "survey",
           [](Flow& flow, const Array& costs, Index samples, std::uint64_t seed) {
- const auto lengths = amounts_of(costs, flow.rows());
+            const auto lengths = amounts_of(costs, flow.rows());
             require(samples > 0, "a number is not positive");
             const auto [blur, excess, detours] =
                 without_gil([&] { return flow.survey(lengths, samples, seed); });
             return std::tuple(blur, excess, detours);
           },
           array_arg("costs"), py::arg("samples"), py::arg("seed"))
-.def("reference", &Flow::reference)
+      .def("reference", &Flow::reference)
       .def(
           "costs",
           [](Flow& flow, double sharpness) {
@@ -52,7 +52,7 @@ void bind_flow(py::module_& module) {
       .def(
           "along",
           [](const Flow& flow, const Nodes& landmarks, const Nodes& edges) {
-const auto rows = indices_of(landmarks, kAny, flow.rows());
+            const auto rows = indices_of(landmarks, kAny, flow.rows());
             const auto chosen = indices_of(edges, kAny, flow.whole_edges());
             ArrayOf<float> flows({std::ssize(rows), std::ssize(chosen)});
             float* out = flows.mutable_data();

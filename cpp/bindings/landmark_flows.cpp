@@ -10,16 +10,20 @@ Index edges_of(const LandmarkFlow& flow) { return flow.trunk().graph.edges(); }
 void bind_lengths(py::class_<LandmarkFlow>& type) {
   type.def("take_summed_lengths",
            [](LandmarkFlow& flow) { return to_array(flow.take_summed_lengths()); })
-      .def("renew_mean_lengths",
+      .def(
+          "renew_mean_lengths",
           [](LandmarkFlow& flow, const Array& sums) {
             flow.renew_mean_lengths(amounts_of(sums, edges_of(flow)));
-          }, array_arg("sums"))
+          },
+          array_arg("sums"))
       .def("mean_lengths", [](const LandmarkFlow& flow) { return to_array(flow.mean_lengths()); })
-      .def("flow_lengths",
+      .def(
+          "flow_lengths",
           [](LandmarkFlow& flow, const Array& lengths) {
             const auto given = amounts_of(lengths, edges_of(flow));
             return to_array(without_gil([&] { return flow.flow_lengths(given); }));
-          }, array_arg("lengths"));
+          },
+          array_arg("lengths"));
 }
 
 void bind_sharing(py::class_<LandmarkFlow>& type) {
@@ -31,36 +35,47 @@ void bind_sharing(py::class_<LandmarkFlow>& type) {
              }
              return to_array(std::move(held));
            })
-      .def("flow_of",
+      .def(
+          "flow_of",
           [](const LandmarkFlow& flow, Index landmark) {
             return to_array(flow.flow_of(index_of(landmark, flow.rows())));
-          }, py::arg("landmark"))
-      .def("hold",
+          },
+          py::arg("landmark"))
+      .def(
+          "hold",
           [](LandmarkFlow& flow, Index landmark, const Array& along) {
             const auto values = finite_numbers(along, along.size() == 0 ? 0 : edges_of(flow));
             flow.hold(index_of(landmark, flow.rows()), {values.begin(), values.end()});
-          }, py::arg("landmark"), array_arg("flow"))
+          },
+          py::arg("landmark"), array_arg("flow"))
       .def("loads", [](const LandmarkFlow& flow) { return to_array(flow.loads()); })
       .def("sum_loads", [](LandmarkFlow& flow) { without_gil([&] { flow.sum_loads(); }); })
-      .def("set_loads",
+      .def(
+          "set_loads",
           [](LandmarkFlow& flow, const Array& loads, double crowding) {
             check_positive(crowding);
             flow.set_loads(finite_numbers(loads, edges_of(flow)), crowding);
-          }, array_arg("loads"), py::arg("crowding"))
-      .def("follow_split",
+          },
+          array_arg("loads"), py::arg("crowding"))
+      .def(
+          "follow_split",
           [](LandmarkFlow& flow, const Nodes& sources, const Nodes& cells) {
             const auto landmarks = indices_of(sources, kAny, nodes_of(flow));
             const auto owners = indices_of(cells, nodes_of(flow), sources.size());
             without_gil([&] { flow.follow_split(landmarks, owners.data()); });
-          }, array_arg("sources"), array_arg("cells"))
-      .def("joint_step",
+          },
+          array_arg("sources"), array_arg("cells"))
+      .def(
+          "joint_step",
           [](const LandmarkFlow& flow, const Array& rise, double gain, double sharpness,
              double reference) {
             const auto rises = finite_numbers(rise, edges_of(flow));
             return without_gil([&] {
-              return joint_step(flow.trunk().graph.capacities, flow.loads(), rises, gain, sharpness, reference);
+              return joint_step(flow.trunk().graph.capacities, flow.loads(), rises, gain, sharpness,
+                                reference);
             });
-          }, array_arg("rise"), py::arg("gain"), py::arg("sharpness"), py::arg("reference"));
+          },
+          array_arg("rise"), py::arg("gain"), py::arg("sharpness"), py::arg("reference"));
 }
 
 }  // namespace

@@ -15,7 +15,8 @@ void bind_flow_prover(py::module_& module) {
              return without_gil([&] { return FlowProver(adjacency, weights); });
            }),
            py::arg("adjacency"), array_arg("node_weights"))
-      .def("sums",
+      .def(
+          "sums",
           [](const FlowProver& prover, const Nodes& sources, const Nodes& cells,
              const Nodes& landmarks, const ArrayOf<float>& flows) {
             const Index nodes = prover.graph().nodes();
@@ -23,15 +24,20 @@ void bind_flow_prover(py::module_& module) {
             const auto owners = indices_of(cells, nodes, sources.size());
             const auto chosen = indices_of(landmarks, kAny, sources.size());
             const auto rows = matrix_of(flows, landmarks.size(), std::ssize(prover.chords()));
-            return to_array(without_gil([&] { return prover.sums(starts, owners.data(), chosen, rows); }));
-          }, array_arg("sources"), array_arg("cells"), array_arg("landmarks"), array_arg("flows"))
-      .def("congestion",
-          [](const FlowProver& prover, const Nodes& sources, const Nodes& cells, const Array& sums) {
+            return to_array(
+                without_gil([&] { return prover.sums(starts, owners.data(), chosen, rows); }));
+          },
+          array_arg("sources"), array_arg("cells"), array_arg("landmarks"), array_arg("flows"))
+      .def(
+          "congestion",
+          [](const FlowProver& prover, const Nodes& sources, const Nodes& cells,
+             const Array& sums) {
             const Index nodes = prover.graph().nodes();
             return prover.congestion(indices_of(sources, kAny, nodes),
                                      indices_of(cells, nodes, sources.size()).data(),
                                      vector_of(sums, prover.sums_size(sources.size())));
-          }, array_arg("sources"), array_arg("cells"), array_arg("sums"))
+          },
+          array_arg("sources"), array_arg("cells"), array_arg("sums"))
       .def("tails", [](const FlowProver& prover) { return to_array(prover.graph().tails); })
       .def("heads", [](const FlowProver& prover) { return to_array(prover.graph().heads); })
       .def("shares", [](const FlowProver& prover) { return to_array(prover.shares()); })
@@ -58,9 +64,11 @@ void bind_balanced_prover(py::module_& module) {
              return without_gil([&] { return BalancedProver(adjacency, weights, least); });
            }),
            py::arg("adjacency"), array_arg("node_weights"), py::arg("least"))
-      .def("sums",
+      .def(
+          "sums",
           [](const BalancedProver& prover, const Nodes& sources, const Nodes& cells, double scale,
-             double home, const Nodes& parted, const Nodes& landmarks, const ArrayOf<float>& flows) {
+             double home, const Nodes& parted, const Nodes& landmarks,
+             const ArrayOf<float>& flows) {
             const BalancedDemands given = demands_of(prover, sources, cells, scale, home, parted);
             const auto chosen = indices_of(landmarks, kAny, given.rows());
             const auto rows = matrix_of(flows, landmarks.size(), prover.graph().edges());
@@ -68,13 +76,14 @@ void bind_balanced_prover(py::module_& module) {
           },
           array_arg("sources"), array_arg("cells"), py::arg("scale"), py::arg("home"),
           array_arg("parted"), array_arg("landmarks"), array_arg("flows"))
-      .def("bound",
+      .def(
+          "bound",
           [](const BalancedProver& prover, const Nodes& sources, const Nodes& cells, double scale,
              double home, const Nodes& parted, const Array& sums) {
             const BalancedDemands given = demands_of(prover, sources, cells, scale, home, parted);
             Array levels(sources.size());
-            const double bound = prover.bound(given, vector_of(sums, prover.sums_size(given.rows())),
-                                              levels.mutable_data());
+            const double bound = prover.bound(
+                given, vector_of(sums, prover.sums_size(given.rows())), levels.mutable_data());
             return std::pair(bound, levels);
           },
           array_arg("sources"), array_arg("cells"), py::arg("scale"), py::arg("home"),

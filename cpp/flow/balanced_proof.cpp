@@ -104,7 +104,8 @@ Vector BalancedProver::sums(const BalancedDemands& given, std::span<const std::i
   return sums;
 }
 
-double BalancedProver::bound(const BalancedDemands& given, const double* sums, double* levels) const {
+double BalancedProver::bound(const BalancedDemands& given, const double* sums,
+                             double* levels) const {
   const Index nodes = graph_.nodes();
   const Index edges = graph_.edges();
   const Index rows = given.rows();

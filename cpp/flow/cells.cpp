@@ -235,7 +235,8 @@ Cells split_cells(const Trunk& trunk, const Goal& goal, const Cells& cells, cons
 
   Vector allowances;
   for (const Node source : split.sources) {
-    const double had = std::ssize(allowances) < cells.count() ? cells.weights[allowances.size()] : 0;
+    const double had =
+        std::ssize(allowances) < cells.count() ? cells.weights[allowances.size()] : 0;
     allowances.push_back(std::max(had, kLaterFill * goal.congestion * degrees[source] / 2));
   }
   // Where all edges have room, the lengths are noise. A toll on the old borders keeps cells from

@@ -186,7 +186,8 @@ Vector Flow::costs(double sharpness) {
   return flow_lengths(prices.lengths());
 }
 
-void Flow::write_flows(std::span<const std::int32_t> landmarks, std::span<const Edge> edges, float* out) const {
+void Flow::write_flows(std::span<const std::int32_t> landmarks, std::span<const Edge> edges,
+                       float* out) const {
   std::vector<Edge> columns(whole_edges(), -1);
   for (Edge column = 0; column < std::ssize(edges); ++column) columns[edges[column]] = column;
   struct Pick {
@@ -205,8 +206,7 @@ void Flow::write_flows(std::span<const std::int32_t> landmarks, std::span<const 
   for (Index row = 0; row < std::ssize(landmarks); ++row) {
     const Vector& flow = flows_[landmarks[row]];
     for (const auto [edge, column, direction] : picks) {
-      out[row * width + column] =
-          flow.empty() ? 0 : static_cast<float>(direction * flow[edge]);
+      out[row * width + column] = flow.empty() ? 0 : static_cast<float>(direction * flow[edge]);
     }
   }
 }

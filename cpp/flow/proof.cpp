@@ -63,7 +63,8 @@ FlowProver::FlowProver(const SparseMatrix& adjacency, const double* node_weights
     placed_shares_.push_back(shares_[node]);
     roundings_.push_back(static_cast<double>(graph_.arcs(node).size() + 8));
   }
-  for (const Edge e : chords_) ends_.emplace_back(places_[graph_.tails[e]], places_[graph_.heads[e]]);
+  for (const Edge e : chords_)
+    ends_.emplace_back(places_[graph_.tails[e]], places_[graph_.heads[e]]);
 }
 
 // Depth first, so that most places have their parent just before them.
@@ -152,7 +153,8 @@ double FlowProver::congestion(std::span<const Node> sources, const std::int32_t*
   // A node's balance took one rounding for each edge and a few for its demand, none larger than an
   // epsilon of all that passes through it. What is missing can be sent along the tree.
   Vector missing(nodes);
-  for (Index place = 0; place < nodes; ++place) missing[place] = 2 * placed_shares_[place] + sums[place];
+  for (Index place = 0; place < nodes; ++place)
+    missing[place] = 2 * placed_shares_[place] + sums[place];
   for (Index place = 1; place < nodes; ++place) missing[parents_[place]] += sums[place];
   for (Index a = 0; a < count; ++a) missing[places_[sources[a]]] += 2 * weights[a];
   for (Index chord = 0; chord < chords; ++chord) {

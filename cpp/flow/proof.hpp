@@ -47,7 +47,7 @@ class FlowProver {
   std::vector<std::int32_t> places_;   // of each node in the order
   std::vector<std::int32_t> parents_;  // of each place
   Vector placed_shares_;
-  Vector roundings_;  // in the balance of each place
+  Vector roundings_;                                         // in the balance of each place
   std::vector<std::pair<std::int32_t, std::int32_t>> ends_;  // the places of each chord
 };
 

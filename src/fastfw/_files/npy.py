@@ -62,7 +62,7 @@ def rows_in(archive: Any, name: str) -> RowFile:
         if len(shape) != 2 or fortran or dtype.newbyteorder("=") != RowFile.dtype:
             raise ValueError(f"{name} has the wrong type")
         rows = RowFile(*shape)
-        check_bytes(dtype.itemsize * shape[1], f"the rows of {name}")
+        check_bytes(8 * max(shape), f"the rows of {name}")
         for run in short_runs(range(shape[0] if shape[1] else 0), shape[1]):
             data = stream.read(dtype.itemsize * len(run) * shape[1])
             rows.write(run, np.frombuffer(data, dtype).reshape(len(run), shape[1]))

@@ -20,7 +20,9 @@ from fastfw._base import row_file
 from fastfw._cli import main
 from fastfw._cuts.balanced.branching import Branching
 from fastfw._cuts.distributed import cluster
+from fastfw._cuts.distributed.fitness import Means
 from fastfw._cuts.distributed.workers import Workers
+from fastfw._cuts.flows.budget import landmark_budget
 from fastfw._cuts.flows.schedule import Schedule
 
 import flow_twin
@@ -64,6 +66,19 @@ def test_the_workers_prove_the_cut_and_hold_half_of_the_flows_each(client, reque
     assert set(names[names.index("rows") :]) == {"rows"}
     fetched = [len(block) for block in requests[-1][2].values()]
     assert sum(fetched) == len(cut.certificate.sources) > 8 and max(fetched) - min(fetched) <= 2
+
+
+def test_a_cluster_affords_landmarks_by_its_memory_and_threads(monkeypatch):
+    def most(machines, threads, gigabytes):
+        fit = {n: Means(threads, 0, f"machine {n}", gigabytes * 10**9) for n in range(machines)}
+        monkeypatch.setattr(cluster, "fit_workers", lambda _: fit)
+        return landmark_budget(np.full(10**6, 4.0), 2 * 10**6, 10.0, cluster.Cluster(None)).most
+
+    monkeypatch.setattr(cluster, "free_bytes", lambda: 10**12)
+    assert most(16, 8, 64) // 64 == most(1, 2, 64) == 2**28 // (2 * 10**6)
+    assert most(16, 8, 2) == 16 * (2e9 - 1.2e9) / 2 / (16 * 2e6)
+    monkeypatch.setattr(cluster, "free_bytes", lambda: 10**9)
+    assert most(16, 8, 64) == 62
 
 
 def test_a_seed_repeats_its_result(client):

@@ -7,18 +7,22 @@ import pytest
 
 import fastfw
 from fastfw._cli import main, scheduler
+from fastfw._cuts.flows import budget
 
 from local_cluster import local_client
 
 PATH = [(0, 1), (1, 2), (2, 3)]
 
 
-def test_unfit_workers_and_clients_are_named():
-    with local_client(1) as client:
+def test_unfit_workers_and_clients_are_named(monkeypatch):
+    with local_client(1, memory_limit="900MB") as client:
         [address] = client.nthreads()
         cut = fastfw.sparsest_cut(PATH, client=client)
         with pytest.raises(ValueError, match="only the default method"):
             fastfw.sparsest_cut(PATH, client=client, method="h-1sfw")
+        with monkeypatch.context() as patch, pytest.raises(ValueError, match=f"GB.*{address} has"):
+            patch.setattr(budget, "_fixed_bytes", lambda *_: 10**9)
+            fastfw.sparsest_cut(PATH, client=client)
         for damage, complaint in [
             ("modules['fastfw._cuts.distributed.fitness'] = None", "another build of fastfw"),
             ("modules['fastfw'].__version__ = '0.0.9'", "the version 0.0.9 of fastfw"),

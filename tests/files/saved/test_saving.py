@@ -10,6 +10,7 @@ import pytest
 from numpy.testing import assert_array_equal, assert_equal
 
 import fastfw
+from fastfw._base.row_file import RowFile
 from fastfw._files.atomic import atomic_writer
 
 import problems
@@ -19,6 +20,8 @@ SAMPLES = sorted(Path(__file__).parent.glob("version-*/*.npz"))
 
 
 def plain(value):
+    if isinstance(value, RowFile):
+        return RowFile, value[:]
     if dataclasses.is_dataclass(value):
         return type(value), [plain(getattr(value, f.name)) for f in dataclasses.fields(value)]
     return (type(value), [*map(plain, value)]) if isinstance(value, tuple | list) else value
@@ -44,7 +47,7 @@ def test_a_result_comes_back_whole(kind, tmp_path):
 
 @pytest.mark.parametrize("sample", SAMPLES, ids=lambda path: f"{path.parent.name}/{path.stem}")
 def test_checkpoints_of_every_version_open_and_resume(sample, tmp_path):
-    path, kind = tmp_path / "checkpoint", sample.stem
+    path, kind = tmp_path / "checkpoint", sample.name.split(".")[0]
     path.write_bytes(sample.read_bytes())
     old, new = fastfw.load(path), SOLVERS[kind]()
     assert (type(old), old.method, old.x.shape) == (type(new), new.method, new.x.shape)
@@ -159,8 +162,30 @@ def test_a_changed_file_is_refused(change, cause, tmp_path):
         fastfw.load(path)
 
 
-def test_damage_is_never_silent(tmp_path, rng):
-    result = SOLVERS["cut"]()
+ON_DISK = Path(__file__).parent / "version-2/balanced-flow.on-disk.npz"
+
+
+@pytest.mark.parametrize(
+    ("change", "cause"),
+    [
+        (lambda header, _: header["on_disk"].append("side"), "side has the wrong type"),
+        (lambda header, _: header["on_disk"].append("nothing"), "damaged"),
+        (lambda header, _: header.update(on_disk=7), "damaged"),
+    ],
+)
+def test_only_flows_are_left_on_disk(change, cause, tmp_path):
+    result = fastfw.load(ON_DISK)
+    assert isinstance(result.certificate.flows, RowFile)
+    fastfw.verify(nx.ladder_graph(10), result)
+    result.save(path := tmp_path / "cut.npz")
+    rewrite(path, change)
+    with pytest.raises(ValueError, match=cause):
+        fastfw.load(path)
+
+
+@pytest.mark.parametrize("on_disk", [False, True])
+def test_damage_is_never_silent(on_disk, tmp_path, rng):
+    result = fastfw.load(ON_DISK) if on_disk else SOLVERS["cut"]()
     result.save(path := tmp_path / "cut")
     data, refused = path.read_bytes(), 0
     for place in rng.integers(len(data), size=150):

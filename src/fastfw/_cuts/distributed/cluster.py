@@ -56,7 +56,8 @@ class Cluster(Host):
         self._numbers = count()
         self._proofs: WeakValueDictionary[int, HeldRows] = WeakValueDictionary()
         self._provers: dict[int, Prover] = {}  # the one that each worker has
-        self.speedup, self.local_bytes = max(1.0, len(self._fit) / 2), _LOCAL_BYTES
+        self.speedup = max(1.0, sum(means.threads for means in self._fit.values()) / 2)
+        self.local_bytes = _LOCAL_BYTES
 
     def close(self) -> None:
         self._workers.close()
@@ -74,13 +75,15 @@ class Cluster(Host):
         """Each worker's share goes by its threads. A proof must also fit the client's disk."""
         if self._failure:
             return super().affordable_entries(fixed_bytes, entry_bytes)
-        fit = self._fit.values()
-        neighbours = Counter(means.machine for means in fit)
-        for_each_thread = min(
-            (min(own or math.inf, whole / neighbours[machine]) - fixed_bytes) / threads
-            for threads, own, machine, whole in fit
-        )
-        in_memory = for_each_thread * sum(means.threads for means in fit) / entry_bytes
+        neighbours, for_each_thread = Counter(one.machine for one in self._fit.values()), math.inf
+        for address, (threads, own, machine, whole) in self._fit.items():
+            if (limit := min(own or math.inf, whole / neighbours[machine])) < fixed_bytes:
+                raise ValueError(
+                    f"each worker needs about {fixed_bytes / 1e9:,.2f} GB of memory for the graph, "
+                    f"and {address} has {limit / 1e9:,.2f} GB"
+                )
+            for_each_thread = min(for_each_thread, (limit - fixed_bytes) / threads)
+        in_memory = for_each_thread * sum(one.threads for one in self._fit.values()) / entry_bytes
         return int(min(in_memory, free_bytes() / 4) / 2)
 
     def flow(

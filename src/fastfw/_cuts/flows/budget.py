@@ -15,7 +15,7 @@ _SHORT_PASS_SECONDS = 0.03  # less than a few passes that draw and split cells w
 _BYTES_PER_NODE, _BYTES_PER_EDGE = 400, 400  # all but the flows, for two threads
 _BYTES_PER_FLOW_ENTRY = 16  # a double to work on, and two proofs in single precision
 _BYTES_PER_ELASTIC_ENTRY = 24  # if demand may be dropped: also momentum, and a copy
-# Limits on landmarks times edges, which is the work of a pass, on one machine.
+# Limits on landmarks times edges, which is the work of a pass. A cluster's are higher.
 _USUAL_ENTRIES = 2**28
 _MOST_ENTRIES = 2**31  # if no fewer landmarks could carry the flow
 _HOPELESS_ENTRIES = 2**25  # if even those could not

@@ -41,7 +41,7 @@ class Host:
     """Holds every flow in this process.
 
     Attributes:
-        speedup: How many times more work than one machine it is expected to do.
+        speedup: How many times more work than two threads it can do, given enough landmarks.
         local_bytes: The most flows that may be worked on in this process.
     """
 

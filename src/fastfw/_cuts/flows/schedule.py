@@ -12,6 +12,8 @@ from fastfw._cuts.flows.budget import turn_seconds
 from fastfw._cuts.flows.host import PIECE_SECONDS, Host
 from fastfw._cuts.flows.tree_flows import Indices
 
+_LANDMARKS_PER_SPEEDUP = 40  # a cluster's threads need about twenty each to keep busy
+
 AnyFlow = TypeVar("AnyFlow", bound=_core.LandmarkFlow)
 
 
@@ -35,7 +37,8 @@ class Schedule(Generic[AnyFlow]):
 
     def work(self, turns: float) -> Work:
         """The cost of so many landmarks' turns."""
-        seconds = self.turn_cost * turn_seconds(self._nodes, self._edges) / self._host.speedup
+        speedup = min(self._host.speedup, max(1.0, self.landmarks / _LANDMARKS_PER_SPEEDUP))
+        seconds = self.turn_cost * turn_seconds(self._nodes, self._edges) / speedup
         return Work(2 * turns * self._edges, turns * seconds)
 
     def _route(self) -> Iterator[Work]:

@@ -39,7 +39,9 @@ class SpanningTree(NamedTuple):
         places = np.empty_like(self.order)
         places[self.order] = np.arange(d)
         parents = self.tails[self.branches] + self.heads[self.branches] - children
-        below = sparse.csr_array((np.full(d - 1, -1.0), (places[parents], places[children])), (d, d))
+        below = sparse.csr_array(
+            (np.full(d - 1, -1.0), (places[parents], places[children])), (d, d)
+        )
         return below + sparse.eye_array(d, format="csr")
 
 
