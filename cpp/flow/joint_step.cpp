@@ -28,12 +28,14 @@ double joint_step(const Vector& capacities, const Vector& loads, std::span<const
     return slope <= 0;
   };
   double step = 1;
-  for (int halvings = 0; !descends_at(step); step /= 2) {
-    if (++halvings > kHalvings) return 0;
+  for (int halvings = 0; !descends_at(step); ++halvings) {
+    if (halvings == kHalvings) return 0;
+    step /= 2;
   }
   double width = step / 2;
-  for (int n = 0; n < kBisections && step < 1; ++n, width /= 2) {
+  for (int n = 0; n < kBisections && step < 1; ++n) {
     if (descends_at(step + width)) step += width;
+    width /= 2;
   }
   return step;
 }

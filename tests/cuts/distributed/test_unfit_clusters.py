@@ -23,6 +23,9 @@ def test_unfit_workers_and_clients_are_named(monkeypatch):
         with monkeypatch.context() as patch, pytest.raises(ValueError, match=f"GB.*{address} has"):
             patch.setattr(budget, "_fixed_bytes", lambda *_: 10**9)
             fastfw.sparsest_cut(PATH, client=client)
+        with monkeypatch.context() as patch, pytest.raises(ValueError, match="scheduler needs"):
+            patch.setitem(sys.modules, "fastfw._cuts.distributed.holder", None)
+            fastfw.sparsest_cut(PATH, client=client)
         for damage, complaint in [
             ("modules['fastfw._cuts.distributed.fitness'] = None", "another build of fastfw"),
             ("modules['fastfw'].__version__ = '0.0.9'", "the version 0.0.9 of fastfw"),

@@ -112,6 +112,23 @@ def test_a_warm_start_adapts_the_flows_to_new_weights(road_cut, rng):
     fastfw.verify(changed, warm)
 
 
+@pytest.mark.parametrize(
+    ("solve", "schedule"),
+    [(fastfw.sparsest_cut, "routing.Routing"), (fastfw.balanced_cut, "elastic.ElasticRouting")],
+)
+def test_a_warm_start_with_too_many_flows_keeps_only_their_bound(solve, schedule, monkeypatch):
+    graph = nx.grid_2d_graph(7, 12)
+    monkeypatch.setattr("fastfw._cuts.balanced.rounds.memory_limit", lambda: 0)
+    monkeypatch.setattr(auto, "memory_limit", lambda: 0)
+    first = solve(graph, callback=lambda progress: progress.lower_bound > 0)
+    assert len(first.certificate.sources) > 16 and first.gap > 0
+    monkeypatch.setattr(host, "memory_limit", lambda: 0)
+    monkeypatch.setattr(f"fastfw._cuts.flows.{schedule}.resume", None)
+    second = solve(graph, max_iter=8, warm_start=first)
+    assert second.lower_bound >= first.lower_bound
+    fastfw.verify(graph, second)
+
+
 def test_an_expander_ends_with_a_true_bound_and_the_reason(monkeypatch):
     monkeypatch.setattr(auto, "memory_limit", lambda: 0)
     monkeypatch.setattr(budget, "_MOST_ENTRIES", 10**5)

@@ -23,6 +23,7 @@ from fastfw._cuts.balanced.network import Network, ProvenCase
 from fastfw._cuts.balanced.proof import on_edges
 from fastfw._cuts.balanced.rounding import Rounding
 from fastfw._cuts.certificate import Certificate
+from fastfw._cuts.flows.best_proof import BestProof
 from fastfw._cuts.flows.elastic import ElasticRouting
 from fastfw._cuts.flows.host import FlowsLost, Host
 
@@ -51,7 +52,6 @@ class FlowDual(DualMethod):
     """Strong where proofs run along long paths: meshes, roads, circuits and social graphs.
 
     Attributes:
-        best: The flows of its proof.
         obstacle: Why it proves nothing, if that is known.
         lost_seconds: The work that lost workers have undone.
     """
@@ -68,11 +68,9 @@ class FlowDual(DualMethod):
     ) -> None:
         """`effort` is the seconds of work that the number of landmarks should suit."""
         super().__init__(0.0)
-        self.best: ProvenCase | None = None
         self.sharpness = math.inf
         self.obstacle, self.lost_seconds = "", 0.0
-        self._host = host
-        self._fetched: ProvenCase | None = None  # the best that no lost worker can spoil
+        self._host, self._best = host, BestProof[ProvenCase](host)
         self._instance, self._rounding, self._rng = instance, rounding, rng
         self._tol, self._fine = tol, max(tol, _FINEST)
         self._routing: ElasticRouting | None = None
@@ -81,7 +79,12 @@ class FlowDual(DualMethod):
         if isinstance(earlier, FlowMemory) and len(earlier.case.cells) == instance.order:
             flows = on_edges(earlier.case.flows, earlier.edges, self._network.edges)
             self._keep(self._network.prove(earlier.case._replace(flows=flows)))
-            self.sharpness, self._fetched = earlier.sharpness, self.best
+            self.sharpness = earlier.sharpness
+
+    @property
+    def best(self) -> ProvenCase | None:
+        """The flows of its proof."""
+        return self._best.proof
 
     def step(self) -> Work:
         try:
@@ -102,23 +105,23 @@ class FlowDual(DualMethod):
     def fetch(self) -> bool:
         """Bring the proof to this machine. If it is lost, the flow has more work to do."""
         try:
-            if self.best is not None:
-                self._host.fetch(self.best.case.flows)
+            self._best.fetch()
         except FlowsLost:
             self._fall_back()
             return False
-        self._fetched = self.best
         return True
 
     @property
     def closing_seconds(self) -> float:
-        fetching = self._host.fetch_seconds(self.best.case.flows) if self.best else 0.0
-        return fetching + (self.step_seconds / 10 if self._routing else 0.0)
+        return self._best.fetch_seconds + (self.step_seconds / 10 if self._routing else 0.0)
 
     @property
     def fits_here(self) -> bool:
         """Whether cases can take its flows over. They are worked on in this process."""
-        return self.best is None or self.best.case.flows.nbytes <= self._host.local_bytes
+        if self.best is None:
+            return True
+        rows = self.best.rows
+        return rows.nbytes <= self._host.local_bytes and len(rows) <= self._plan.budget.fitting
 
     @property
     def is_crowded(self) -> bool:
@@ -179,19 +182,19 @@ class FlowDual(DualMethod):
 
     def _fall_back(self) -> None:
         """To what has been fetched. The next step mends the flow."""
-        self.best, self.proof, self.reach = None, Proof(0.0, Certificate()), math.inf
+        self._best.fall_back()
+        self.proof, self.reach = _proof_by(self.best), math.inf
         self.alive, self.converged, self.lost_seconds = True, False, self._seconds
-        if self._fetched is not None:
-            self._keep(self._fetched)
         self._pieces = self._passes()
 
     def _start(self) -> Pieces[Work, None, ElasticRouting]:
         routing = self._routing
-        is_recovered = routing is not None and self._host.recover(routing.flow)
+        if not (is_recovered := self._host.recover(routing and routing.flow)):
+            vars(self).pop("_plan", None)  # the host may afford less by now
         network, plan = self._network, self._plan
         if routing is not None and is_recovered:
             yield from routing.complete()
-        elif self.best is not None:
+        elif self.best is not None and len(self.best.rows) <= plan.budget.fitting:
             routing = self._routing = network.resumed(self.best, self._rng)
             routing.sharpness = self.sharpness
             routing.blunten(self.sharpness / 2)
@@ -252,10 +255,8 @@ class FlowDual(DualMethod):
             self.sharpness = routing.sharpness
 
     def _keep(self, proven: ProvenCase) -> bool:
-        if better := proven.bound > self.proof.bound:
-            _, _, sources, cells, scale, flows = proven.case
-            certificate = Certificate(sources=sources, flows=flows, cells=cells, scale=scale)
-            self.best, self.proof = proven, Proof(proven.bound, certificate)
+        if better := proven.bound > self.proof.bound and self._best.offer(proven):
+            self.proof = _proof_by(proven)
         return better
 
     @cached_property
@@ -274,3 +275,10 @@ class FlowDual(DualMethod):
         components = connected_components(instance.adjacency, directed=False)[1]
         heaviest = np.bincount(components, instance.node_weights).max()
         return bool(heaviest > (1 - instance.min_side) * instance.total)
+
+
+def _proof_by(proven: ProvenCase | None) -> Proof:
+    if proven is None:
+        return Proof(0.0, Certificate())
+    _, _, sources, cells, scale, flows = proven.case
+    return Proof(proven.bound, Certificate(sources=sources, flows=flows, cells=cells, scale=scale))

@@ -10,6 +10,7 @@ from scipy.sparse.csgraph import connected_components
 
 from fastfw import _core
 from fastfw._base.arrays import Floats, Positions
+from fastfw._base.row_file import Rows
 from fastfw._cuts.balanced.cases import Case
 from fastfw._cuts.balanced.model import Instance
 from fastfw._cuts.balanced.proof import BalancedProver, edge_numbers, on_edges
@@ -32,6 +33,10 @@ class ProvenCase(NamedTuple):
     bound: float
     case: Case
     levels: Floats
+
+    @property
+    def rows(self) -> Rows:
+        return self.case.flows
 
 
 class Network:

@@ -14,7 +14,6 @@ import numpy as np
 from fastfw import _core
 from fastfw._base.arrays import Floats
 from fastfw._base.row_file import Rows, free_bytes
-from fastfw._base.work import seconds_for
 from fastfw._cuts.distributed.assignment import NOBODY
 from fastfw._cuts.distributed.fitness import fit_workers
 from fastfw._cuts.distributed.held_rows import HeldRows
@@ -64,12 +63,10 @@ class Cluster(Host):
 
     @property
     def notes(self) -> tuple[str, ...]:
-        notes = [f"{self._failure}, so the calling machine took over"] if self._failure else []
-        if losses := self._workers.losses:
-            notes.insert(
-                0, f"the cluster lost {counted(losses, 'worker')}, with a part of the flow"
-            )
-        return tuple(notes)
+        losses = self._workers.losses
+        lost = f"the cluster lost {counted(losses, 'worker')}, with a part of the flow"
+        failed = f"{self._failure}, so the calling machine took over"
+        return (lost,) * bool(losses) + (failed,) * bool(self._failure)
 
     def affordable_entries(self, fixed_bytes: int, entry_bytes: int) -> int:
         """Each worker's share goes by its threads. A proof must also fit the client's disk."""
@@ -133,9 +130,8 @@ class Cluster(Host):
             self._abandon(f"the proof could not be written to a temporary file ({error})")
             raise FlowsLost from None
 
-    def fetch_seconds(self, rows: Rows) -> float:
-        is_due = isinstance(rows, HeldRows) and not rows.are_fetched
-        return seconds_for(fetched_bytes=rows.nbytes if is_due else 0)
+    def is_fetched(self, rows: Rows) -> bool:
+        return not isinstance(rows, HeldRows) or rows.are_fetched
 
     def recover(self, flow: Any) -> bool:
         if self._workers.losses > _LOSSES_PER_WORKER * len(self._fit):

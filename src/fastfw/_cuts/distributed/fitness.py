@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import fastfw
 from fastfw._base.memory import memory_limit
 from fastfw._base.optional import is_instance
+from fastfw._cuts.distributed.holder import Holder
 from fastfw._cuts.distributed.patience import patiently
 
 _IMPORT_SECONDS = 30  # a worker's first import of NumPy and SciPy may be from a slow disk
@@ -43,6 +44,7 @@ def fit_workers(client: Any) -> dict[str, Means]:
     try:
         addresses = patiently(client.nthreads)
         found = examined(client, addresses) if addresses else {}
+        _check_scheduler(client)
     except (OSError, RuntimeError) as error:
         raise ValueError(f"the cluster cannot be reached ({error})") from None
     if faults := [fault for fault in found.values() if isinstance(fault, str)]:
@@ -51,6 +53,15 @@ def fit_workers(client: Any) -> dict[str, Means]:
     if not found:
         raise ValueError("the cluster has no workers; start some, or call client.wait_for_workers")
     return {address: means for address, means in found.items() if isinstance(means, Means)}
+
+
+def _check_scheduler(client: Any) -> None:
+    """It unpickles the task that starts a holder."""
+    name = f"{Holder.__module__}:Holder.__name__"
+    try:
+        patiently(lambda: client.run_on_scheduler(pkgutil.resolve_name, name), _IMPORT_SECONDS)
+    except (ImportError, AttributeError) as error:
+        raise ValueError(f"the scheduler needs fastfw {fastfw.__version__} too ({error})") from None
 
 
 def examined(client: Any, addresses: Collection[str]) -> dict[str, Means | str]:

@@ -27,6 +27,7 @@ class Budget(NamedTuple):
     least: int  # to start with
     needed: int  # roughly, for the landmarks' own edges to carry the flow
     most: int
+    fitting: int  # in memory, whatever they cost in time
 
 
 def turn_seconds(nodes: int, edges: int) -> float:
@@ -57,10 +58,10 @@ def landmark_budget(
         wanted = _HOPELESS_ENTRIES // edges
     else:
         wanted = max(int(host.speedup * _USUAL_ENTRIES) // edges, 2 * needed)
-    most = max(min(wanted, affordable), _FEWEST)
+    most, fitting = max(min(wanted, affordable), _FEWEST), max(entries // edges, _FEWEST)
     if most >= d and (needed > CROWDED * d or d * turn_seconds(d, edges) < _SHORT_PASS_SECONDS):
-        return Budget(d, d, d)
-    return Budget(_FEWEST, needed, most)
+        return Budget(d, d, d, fitting)
+    return Budget(_FEWEST, needed, most, fitting)
 
 
 def _fixed_bytes(nodes: int, edges: int) -> int:

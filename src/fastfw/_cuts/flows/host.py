@@ -79,10 +79,12 @@ class Host:
     def fetch(self, rows: Rows) -> None:
         """Bring them to this machine."""
 
-    def fetch_seconds(self, rows: Rows) -> float:
-        """About how long that would take."""
-        return 0.0
+    def is_fetched(self, rows: Rows) -> bool:
+        return True
 
     def recover(self, flow: Any) -> bool:
-        """After `FlowsLost`: whether this flow can go on, once what it lacks is routed anew."""
+        """Get ready to start, or to go on after `FlowsLost`.
+
+        Returns whether there is a flow that can go on, once what it lacks is routed anew.
+        """
         return False

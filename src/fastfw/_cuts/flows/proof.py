@@ -22,6 +22,10 @@ class FlowProof(NamedTuple):
     bound: float
     flows: TreeFlows
 
+    @property
+    def rows(self) -> Rows:
+        return self.flows.along_chords
+
 
 class FlowProver:
     """Trusts nothing about a flow: any numbers on the chords are one, and prove something."""

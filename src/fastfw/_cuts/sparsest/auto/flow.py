@@ -15,6 +15,7 @@ from fastfw._base.interrupts import cancelled_at
 from fastfw._base.to_core import draw_seed
 from fastfw._base.work import Work, seconds_for
 from fastfw._cuts.certificate import Certificate, flow_certificate
+from fastfw._cuts.flows.best_proof import BestProof
 from fastfw._cuts.flows.budget import landmark_budget, turn_seconds
 from fastfw._cuts.flows.host import FlowsLost, Host
 from fastfw._cuts.flows.multipliers import row_count
@@ -35,12 +36,7 @@ _LAST_SEARCHES = 3  # for a better cut, before it gives up
 
 
 class FlowDual(DualMethod):
-    """Strong where proofs run along long paths: meshes, roads, trees, and whiskers.
-
-    Attributes:
-        proof: The best so far. A flow gets worse for a while when cells split, so it is proven
-            whenever a pass has improved it.
-    """
+    """Strong where proofs run along long paths: meshes, roads, trees, and whiskers."""
 
     usual_steps = 6
     patience = 12
@@ -55,16 +51,20 @@ class FlowDual(DualMethod):
         host: Host,
     ) -> None:
         super().__init__(0.0)
-        self.proof: FlowProof | None = None
         self._instance, self._rounding, self._tol = instance, incumbent.rounding, tol
         self._rng, self._earlier, self._host = rng, earlier, host
-        self._fetched: FlowProof | None = None  # the best proof that no lost worker can spoil
+        self._best = BestProof[FlowProof](host)
         self._edges = instance.adjacency.nnz // 2
         self._is_large = instance.order >= _MULTILEVEL_NODES
         self._routing: Routing | None = None
         self._pieces = self._passes()
         self._search_seconds = 0.0
         self._plan()
+
+    @property
+    def proof(self) -> FlowProof | None:
+        """The best so far. A split sets a flow back for a while, so each better pass is proven."""
+        return self._best.proof
 
     def step(self) -> Work:
         try:
@@ -81,17 +81,15 @@ class FlowDual(DualMethod):
     def fetch(self) -> bool:
         """Bring the proof to this machine. If it is lost, the flow has more work to do."""
         try:
-            if self.proof is not None:
-                self._host.fetch(self.proof.flows.along_chords)
+            self._best.fetch()
         except FlowsLost:
             self._fall_back()
             return False
-        self._fetched = self.proof
         return True
 
     @property
     def fetch_seconds(self) -> float:
-        return self._host.fetch_seconds(self.proof.flows.along_chords) if self.proof else 0.0
+        return self._best.fetch_seconds
 
     def forecast(self, tol: float) -> float:
         # Its gap falls in leaps, when cells split, so a few slow passes foretell little.
@@ -117,7 +115,6 @@ class FlowDual(DualMethod):
             tree = self._prover.tree
             if usable_flows(old, tree) and np.array_equal(old.tree.chords, tree.chords):
                 self._keep(self._prover.prove(old.sources, old.cells, old.along_chords, self._host))
-                self._fetched = self.proof
 
     def conclude(self) -> None:
         """Prove the flow as it stands, in mid-pass or before any."""
@@ -175,14 +172,18 @@ class FlowDual(DualMethod):
                 since_split = 0
 
     def _start(self) -> Pieces[Work, None, Routing]:
-        if (routing := self._routing) is not None and self._host.recover(routing.flow):
+        routing = self._routing
+        if self._host.recover(routing and routing.flow) and routing is not None:
             yield from routing.complete(self._target)
             self._prove(routing)
             return routing
+        self._plan()
         earlier = self._earlier and usable_flows(self._earlier, self._prover.tree)
+        if earlier and len(earlier[0]) > self._budget.fitting:
+            earlier = None
         if not earlier and self._is_large:
             yield self._partition()
-        self._plan()
+            self._plan()
         instance, target = self._instance, self._target
         floor = (1 + min(self._tol, 0.01) / 2) * target.congestion
         kept = earlier[0] if earlier else np.empty(0, np.int32)
@@ -203,9 +204,10 @@ class FlowDual(DualMethod):
 
     def _fall_back(self) -> None:
         """To what has been fetched. The next step mends the flow."""
-        self.proof, self.reach, self.alive = None, math.inf, True
+        self._best.fall_back()
+        self.reach, self.alive = math.inf, True
         with cancelled_at(None):
-            self._keep(self._fetched or self._prover.prove_tree())
+            self._keep(self.proof or self._prover.prove_tree())
         self.forget()
         self._pieces = self._passes()
 
@@ -268,5 +270,5 @@ class FlowDual(DualMethod):
         return congestion
 
     def _keep(self, proof: FlowProof) -> None:
-        if self.proof is None or proof.bound > self.proof.bound:
-            self.proof, self.estimate = proof, proof.bound / self._instance.unit
+        self._best.offer(proof)
+        self.estimate = (self.proof or proof).bound / self._instance.unit
