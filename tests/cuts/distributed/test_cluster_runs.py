@@ -8,6 +8,7 @@ import subprocess
 import sys
 import threading
 import tracemalloc
+from contextlib import closing
 
 import networkx as nx
 import numpy as np
@@ -16,10 +17,11 @@ from numpy.testing import assert_array_equal
 from scipy import sparse
 
 import fastfw
+from fastfw import _core
 from fastfw._base import row_file
 from fastfw._cli import main
 from fastfw._cuts.balanced.branching import Branching
-from fastfw._cuts.distributed import cluster
+from fastfw._cuts.distributed import assignment, cluster
 from fastfw._cuts.distributed.fitness import Means
 from fastfw._cuts.distributed.workers import Workers
 from fastfw._cuts.flows.budget import landmark_budget
@@ -54,7 +56,12 @@ def requests(monkeypatch):
     return log
 
 
-def test_the_workers_prove_the_cut_and_hold_half_of_the_flows_each(client, requests):
+@pytest.mark.parametrize("lopsided", [False, True])
+def test_the_workers_prove_the_cut_and_hold_half_of_the_flows_each(
+    lopsided, client, requests, monkeypatch
+):
+    if lopsided:  # until the first split
+        monkeypatch.setattr(assignment, "new_holders", lambda _, count, threads: [0] * count)
     cut, alone = fastfw.sparsest_cut(ROADS, client=client), fastfw.sparsest_cut(ROADS)
     assert (cut.status, cut.notes) == ("optimal", ())
     assert cut.sparsity == pytest.approx(alone.sparsity, rel=1e-3)
@@ -66,6 +73,20 @@ def test_the_workers_prove_the_cut_and_hold_half_of_the_flows_each(client, reque
     assert set(names[names.index("rows") :]) == {"rows"}
     fetched = [len(block) for block in requests[-1][2].values()]
     assert sum(fetched) == len(cut.certificate.sources) > 8 and max(fetched) - min(fetched) <= 2
+
+
+def test_workers_keep_the_share_of_their_turns_that_the_client_chose(client):
+    with closing(cluster.Cluster(client)) as host:
+        flow = host.flow(_core.Flow, GRID, np.ones(216), 1e-9, np.empty(0, np.int32))
+        flow.place(np.arange(216) < 108, 1e9, 8, 8, 0)
+        flow.regroup()
+        flow.route(landmarks := np.arange(flow.rows(), dtype=np.int32), 20.0)
+        before, flow.joint_step = flow.loads(), lambda *_: 0.25
+        flow.improve(landmarks, 20.0)
+        reckoned = flow.loads()
+        flow.regroup()  # which adds up the workers' own loads
+    assert (flow.loads() <= reckoned + 1e-6).all()  # less where a flow has turned round
+    assert np.abs(flow.loads() - reckoned).sum() < np.abs(before - reckoned).sum() / 2
 
 
 def test_a_cluster_affords_landmarks_by_its_memory_and_threads(monkeypatch):
@@ -191,9 +212,9 @@ def test_an_error_leaves_nothing_behind_and_the_workers_as_they_were(client):
             raise ZeroDivisionError
 
     before, during = client.run(handler), set()
-    with pytest.raises(ZeroDivisionError):
+    with pytest.raises(ZeroDivisionError) as caught:  # whose traceback keeps the run alive
         fastfw.sparsest_cut(ROADS, client=client, callback=fail)
-    assert not leftovers(client)
+    assert not leftovers(client) and caught.traceback
     assert during == {"_ignore"} and client.run(handler) == before
 
 

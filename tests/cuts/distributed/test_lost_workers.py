@@ -49,8 +49,9 @@ def lose_at(monkeypatch):
     return arm
 
 
-def assert_whole(graph, result, note):
-    assert result.status == "optimal" and any(note in one for one in result.notes)
+def assert_whole(graph, result, note, tol=0.03):
+    assert result.status == "optimal" and result.gap <= tol
+    assert any(note in one for one in result.notes)
     fastfw.verify(graph, result)  # which also holds the history to the final proof
 
 
@@ -92,7 +93,7 @@ def test_a_killed_worker_is_replaced_by_the_one_that_dask_restarts(client, monke
         if progress.iterations == 10:
             client.wait_for_workers(2)
 
-    assert_whole(ROADS, fastfw.sparsest_cut(ROADS, client=client, callback=kill), ONE_LOST)
+    assert_whole(ROADS, fastfw.sparsest_cut(ROADS, client=client, callback=kill), ONE_LOST, 1e-3)
     assert address not in client.nthreads() and counts[-1] == 2 and 1 in counts
 
 

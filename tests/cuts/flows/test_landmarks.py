@@ -117,7 +117,7 @@ def test_a_warm_start_adapts_the_flows_to_new_weights(road_cut, rng):
     [(fastfw.sparsest_cut, "routing.Routing"), (fastfw.balanced_cut, "elastic.ElasticRouting")],
 )
 def test_a_warm_start_with_too_many_flows_keeps_only_their_bound(solve, schedule, monkeypatch):
-    graph = nx.grid_2d_graph(7, 12)
+    graph = nx.gnp_random_graph(40, 0.2, seed=0)
     monkeypatch.setattr("fastfw._cuts.balanced.rounds.memory_limit", lambda: 0)
     monkeypatch.setattr(auto, "memory_limit", lambda: 0)
     first = solve(graph, callback=lambda progress: progress.lower_bound > 0)
