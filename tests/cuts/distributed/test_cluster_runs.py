@@ -72,7 +72,7 @@ def test_the_workers_prove_the_cut_and_hold_half_of_the_flows_each(
     names = [name for asked, *_ in requests for name, _ in asked.values()]
     assert set(names[names.index("rows") :]) == {"rows"}
     fetched = [len(block) for block in requests[-1][2].values()]
-    assert sum(fetched) == len(cut.certificate.sources) > 8 and max(fetched) - min(fetched) <= 2
+    assert sum(fetched) == len(cut.certificate.sources) > 8 and max(fetched) <= sum(fetched) / 2 + 1
 
 
 def test_workers_keep_the_share_of_their_turns_that_the_client_chose(client):
