@@ -54,29 +54,33 @@ def speed() -> None:
             )
 
 
-def peaks(file: str, landmarks: int, workers: int) -> tuple[int, float, list[float]]:
-    """Of a run to its first proof, with saving, loading and verifying."""
+def peaks(file: str, landmarks: int, workers: int) -> tuple[int, float, float, list[float]]:
+    """After a first proof is saved and loaded, after `verify` too, and on the workers."""
     graph, budget._FEWEST = load(file), landmarks
     with local_client(workers) as client, tempfile.TemporaryDirectory() as folder:
         options = {"callback": lambda progress: progress.lower_bound > 0}
         cut = fastfw.sparsest_cut(graph, client=client if workers else None, **options)
         theirs = list(client.run(harness.peak_gigabytes).values())
         cut.save(Path(folder, "cut"))
-        fastfw.verify(graph, fastfw.load(Path(folder, "cut")))
-    return len(cut.certificate.sources), harness.peak_gigabytes(), theirs
+        cut, own = fastfw.load(Path(folder, "cut")), harness.peak_gigabytes()
+    fastfw.verify(graph, cut)
+    return len(cut.certificate.sources), own, harness.peak_gigabytes(), theirs
 
 
 def memory() -> None:
     """The client's process also holds the scheduler."""
-    header("graph", "landmarks", "GB on one machine", "on the client", "on each worker", "target")
+    header(
+        *("graph", "landmarks", "GB on one machine", "on the client", "with verify"),
+        *("on each worker", "target"),
+    )
     for target in targets("NY"):
         first = None
         for least in 16, 128, 512:
             alone = in_new_process(peaks, target.file, least, 0)[1]
-            landmarks, client, workers = in_new_process(peaks, target.file, least, 2)
+            landmarks, client, verified, workers = in_new_process(peaks, target.file, least, 2)
             first = first or client
             row(
-                *(target.name, landmarks, f"{alone:.2f}", f"{client:.2f}"),
+                *(target.name, landmarks, f"{alone:.2f}", f"{client:.2f}", f"{verified:.2f}"),
                 ", ".join(f"{peak:.2f}" for peak in workers),
                 verdict(client < 1.1 * first and max(workers) < 1.1 * min(workers)),
             )

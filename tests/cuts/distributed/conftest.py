@@ -4,6 +4,15 @@ from fastfw._cuts.balanced import rounds
 from fastfw._cuts.flows import budget
 from fastfw._cuts.sparsest import auto
 
+from local_cluster import leftovers, local_client
+
+
+@pytest.fixture(scope="module")
+def client():
+    with local_client(2) as client:
+        yield client
+        assert not leftovers(client)
+
 
 @pytest.fixture(autouse=True)
 def flows_alone(monkeypatch):

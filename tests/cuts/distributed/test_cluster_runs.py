@@ -29,18 +29,11 @@ from fastfw._cuts.flows.schedule import Schedule
 
 import flow_twin
 import twins
-from local_cluster import leftovers, local_client
+from local_cluster import leftovers
 from road_map import road_map
 
 ROADS = road_map(1500, 1)
 GRID = nx.to_scipy_sparse_array(nx.grid_2d_graph(9, 24), dtype=float)
-
-
-@pytest.fixture(scope="module")
-def client():
-    with local_client(2) as client:
-        yield client
-        assert not leftovers(client)
 
 
 @pytest.fixture

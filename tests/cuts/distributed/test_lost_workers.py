@@ -12,20 +12,12 @@ import fastfw
 from fastfw._cuts.distributed import cluster, held_rows
 from fastfw._cuts.distributed.workers import Workers
 
-from local_cluster import leftovers, local_client
 from road_map import road_map
 
 ROADS = road_map(1500, 1)
 GRID = nx.to_scipy_sparse_array(nx.grid_2d_graph(7, 20), dtype=float)
 WIDE_GRID = nx.to_scipy_sparse_array(nx.grid_2d_graph(13, 18), dtype=float)
 ONE_LOST = "the cluster lost 1 worker,"
-
-
-@pytest.fixture(scope="module")
-def client():
-    with local_client(2) as client:
-        yield client
-        assert not leftovers(client)
 
 
 @pytest.fixture

@@ -37,7 +37,7 @@ class _Settings:
             self._undo.close()
 
     def _keep_freed_memory(self) -> None:
-        """Dask has glibc return each freed array to the system, which slows a pass by a quarter."""
+        """Dask has glibc return each freed array to the system, to be paged in again."""
         libc, trim = ctypes.CDLL(None), os.environ.get("MALLOC_TRIM_THRESHOLD_", "")
         is_glibc = hasattr(libc, "mallopt") and hasattr(libc, "malloc_trim")
         if not is_glibc or not trim.isdecimal() or "MALLOC_MMAP_THRESHOLD_" in os.environ:
