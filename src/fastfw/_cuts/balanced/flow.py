@@ -87,11 +87,7 @@ class FlowDual(DualMethod):
         return self._best.proof
 
     def step(self) -> Work:
-        try:
-            work = next(self._pieces, None)
-        except FlowsLost:
-            self._fall_back()
-            return Work(0.0, 0.0)
+        work = self._best.next_piece(self._pieces, self._start_again)
         if work is None and self.fetch():
             self.alive, self._routing = False, None
         self._seconds += work.seconds if work else 0.0
@@ -104,12 +100,7 @@ class FlowDual(DualMethod):
 
     def fetch(self) -> bool:
         """Bring the proof to this machine. If it is lost, the flow has more work to do."""
-        try:
-            self._best.fetch()
-        except FlowsLost:
-            self._fall_back()
-            return False
-        return True
+        return self._best.fetch(self._start_again)
 
     @property
     def closing_seconds(self) -> float:
@@ -180,9 +171,8 @@ class FlowDual(DualMethod):
                 yield from self._split(routing, 1.15 if routing.is_even else 1.2)
                 since_split = 0
 
-    def _fall_back(self) -> None:
-        """To what has been fetched. The next step mends the flow."""
-        self._best.fall_back()
+    def _start_again(self) -> None:
+        """From the proof that a loss has left. The next step mends the flow."""
         self.proof, self.reach = _proof_by(self.best), math.inf
         self.alive, self.converged, self.lost_seconds = True, False, self._seconds
         self._pieces = self._passes()

@@ -1,10 +1,11 @@
 """A flow's best proof, which a lost worker can spoil until it has been fetched."""
 
+from collections.abc import Callable, Iterator
 from typing import Generic, Protocol, TypeVar
 
 from fastfw._base.row_file import Rows
-from fastfw._base.work import seconds_for
-from fastfw._cuts.flows.host import Host
+from fastfw._base.work import Work, seconds_for
+from fastfw._cuts.flows.host import FlowsLost, Host
 
 
 class _Proof(Protocol):
@@ -33,11 +34,24 @@ class BestProof(Generic[AnyProof]):
                 self._fetched = proof
         return better
 
-    def fetch(self) -> None:
-        """It raises `FlowsLost` if that fails."""
-        if self.proof is not None:
-            self._host.fetch(self.proof.rows)
-            self._fetched = self.proof
+    def next_piece(self, pieces: Iterator[Work], on_loss: Callable[[], None]) -> Work | None:
+        """Of the flow's work, or None at its end. After a loss, the proof is the fetched one."""
+        try:
+            return next(pieces, None)
+        except FlowsLost:
+            self._fall_back(on_loss)
+            return Work(0.0, 0.0)
+
+    def fetch(self, on_loss: Callable[[], None]) -> bool:
+        """Bring the proof to this machine, and say whether it came."""
+        try:
+            if self.proof is not None:
+                self._host.fetch(self.proof.rows)
+        except FlowsLost:
+            self._fall_back(on_loss)
+            return False
+        self._fetched = self.proof
+        return True
 
     @property
     def fetch_seconds(self) -> float:
@@ -45,6 +59,6 @@ class BestProof(Generic[AnyProof]):
             return 0.0
         return seconds_for(fetched_bytes=self.proof.rows.nbytes)
 
-    def fall_back(self) -> None:
-        """After `FlowsLost`."""
+    def _fall_back(self, on_loss: Callable[[], None]) -> None:
         self.proof = self._fetched
+        on_loss()

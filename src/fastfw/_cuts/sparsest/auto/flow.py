@@ -67,11 +67,7 @@ class FlowDual(DualMethod):
         return self._best.proof
 
     def step(self) -> Work:
-        try:
-            work = next(self._pieces, None)
-        except FlowsLost:
-            self._fall_back()
-            return Work(0.0, 0.0)
+        work = self._best.next_piece(self._pieces, self._start_again)
         self.alive = self.alive and work is not None
         self.seconds += work.seconds if work else 0.0
         if not self.alive:
@@ -80,12 +76,7 @@ class FlowDual(DualMethod):
 
     def fetch(self) -> bool:
         """Bring the proof to this machine. If it is lost, the flow has more work to do."""
-        try:
-            self._best.fetch()
-        except FlowsLost:
-            self._fall_back()
-            return False
-        return True
+        return self._best.fetch(self._start_again)
 
     @property
     def fetch_seconds(self) -> float:
@@ -202,9 +193,8 @@ class FlowDual(DualMethod):
         yield from self._report()
         return routing
 
-    def _fall_back(self) -> None:
-        """To what has been fetched. The next step mends the flow."""
-        self._best.fall_back()
+    def _start_again(self) -> None:
+        """From the proof that a loss has left. The next step mends the flow."""
         self.reach, self.alive = math.inf, True
         with cancelled_at(None):
             self._keep(self.proof or self._prover.prove_tree())
