@@ -1,6 +1,7 @@
 // Dijkstra's algorithm, with its buffers kept between sources.
 #pragma once
 
+#include "graph/bucket_queue.hpp"
 #include "graph/edge_list.hpp"
 
 namespace fastfw {
@@ -23,21 +24,11 @@ class ShortestPaths {
   [[nodiscard]] EdgeList::Arc parent(Node node) const { return parents_[node]; }
 
  private:
-  struct Entry {
-    double distance;
-    Node node;
-  };
-
-  void rise(Index place, Entry entry);
-  Entry pop();
-
   const EdgeList& graph_;
   Vector distances_;
   std::vector<EdgeList::Arc> parents_;
   std::vector<Node> settled_;
-  std::vector<std::int32_t> places_;  // in the heap, or 0
-  std::vector<Entry> heap_;
-  Index queued_ = 0;
+  BucketQueue queue_;
 };
 
 }  // namespace fastfw

@@ -1,0 +1,130 @@
+// The queue of Dijkstra's algorithm, after Dial (1969) and Dinitz (1978).
+//
+// If buckets of distances are narrower than the shortest edge, no node in the nearest bucket can
+// bring another in it nearer. So a whole bucket is final at once, and needs no sorting. Under a
+// flow's lengths most edges are not far longer than the shortest. What lies beyond the ring of
+// buckets waits in a heap.
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <bit>
+#include <limits>
+#include <utility>
+
+#include "graph/edge_list.hpp"
+
+namespace fastfw {
+
+class BucketQueue {
+ public:
+  BucketQueue() { firsts_.fill(kEnd); }
+
+  // For an empty queue.
+  void start(double shortest_edge) {
+    per_length_ = 1 / std::max(kNarrower * shortest_edge, std::numeric_limits<double>::min());
+    origin_ = 0;
+    current_ = 0;
+  }
+
+  [[nodiscard]] bool empty() const { return used_words_ == 0 && far_.empty(); }
+
+  // No nearer than the last bucket that was taken. A node may be in the queue several times.
+  void push(double distance, Node node) {
+    if (const double place = place_of(distance); place < horizon()) {
+      link(static_cast<Index>(place), {distance, node});
+    } else {
+      push_far({distance, node});
+    }
+  }
+
+  // Empties the nearest bucket into visit(distance, node).
+  template <class Visit>
+  void take(Visit visit) {
+    advance();
+    const auto slot = static_cast<std::uint64_t>(current_) % kBuckets;
+    for (Link at = std::exchange(firsts_[slot], kEnd); at != kEnd;) {
+      Entry& entry = entries_[at];
+      visit(entry.distance, entry.node);
+      at = std::exchange(entry.next, std::exchange(free_, at));
+    }
+    if ((used_[slot / kBits] &= ~bit(slot)) == 0) used_words_ &= ~bit(slot / kBits);
+  }
+
+ private:
+  using Link = std::uint32_t;
+  static constexpr Link kEnd = std::numeric_limits<Link>::max();
+  static constexpr std::uint64_t kBits = 64, kBuckets = kBits * kBits;
+  static constexpr double kNarrower = 0.999;  // by more than a place is ever rounded
+
+  struct Entry {
+    double distance;
+    Node node;
+    Link next = kEnd;
+  };
+
+  static std::uint64_t bit(std::uint64_t place) { return std::uint64_t{1} << (place % kBits); }
+  static bool farther(const Entry& a, const Entry& b) { return a.distance > b.distance; }
+
+  [[nodiscard]] double place_of(double distance) const {
+    return (distance - origin_) * per_length_;
+  }
+  [[nodiscard]] double horizon() const { return static_cast<double>(current_ + Index{kBuckets}); }
+
+  void link(Index bucket, Entry entry) {
+    const auto slot = static_cast<std::uint64_t>(bucket) % kBuckets;
+    if (free_ == kEnd) {
+      free_ = static_cast<Link>(entries_.size());
+      entries_.emplace_back();
+    }
+    const Link at = std::exchange(free_, entries_[free_].next);
+    entry.next = std::exchange(firsts_[slot], at);
+    entries_[at] = entry;
+    used_[slot / kBits] |= bit(slot);
+    used_words_ |= bit(slot / kBits);
+  }
+
+  void push_far(Entry entry) {
+    far_.push_back(entry);
+    std::ranges::push_heap(far_, farther);
+  }
+
+  // To the nearest bucket in use. The ring then takes in what it has come to cover.
+  void advance() {
+    if (used_words_ == 0) {
+      origin_ = far_.front().distance;
+      current_ = 0;
+    } else {
+      const auto slot = static_cast<std::uint64_t>(current_) % kBuckets;
+      current_ += static_cast<Index>((next_used(slot) - slot) % kBuckets);
+    }
+    while (!far_.empty() && place_of(far_.front().distance) < horizon()) {
+      link(static_cast<Index>(place_of(far_.front().distance)), far_.front());
+      std::ranges::pop_heap(far_, farther);
+      far_.pop_back();
+    }
+  }
+
+  // Round the ring, from this slot on.
+  [[nodiscard]] std::uint64_t next_used(std::uint64_t slot) const {
+    if (const auto rest = used_[slot / kBits] >> (slot % kBits); rest != 0) {
+      return slot + std::countr_zero(rest);
+    }
+    const std::uint64_t after = slot / kBits + 1;
+    const std::uint64_t word =
+        (after + std::countr_zero(std::rotr(used_words_, static_cast<int>(after)))) % kBits;
+    return word * kBits + std::countr_zero(used_[word]);
+  }
+
+  double per_length_ = 0;
+  double origin_ = 0;  // the distance at which bucket 0 begins
+  Index current_ = 0;
+  std::array<Link, kBuckets> firsts_{};
+  std::array<std::uint64_t, kBits> used_{};  // a bit for each bucket with an entry
+  std::uint64_t used_words_ = 0;
+  std::vector<Entry> entries_;
+  Link free_ = kEnd;
+  std::vector<Entry> far_;
+};
+
+}  // namespace fastfw
