@@ -1,5 +1,6 @@
 """Multilevel cuts from METIS, in child processes: it prints, may crash, and cannot be stopped."""
 
+import fcntl
 import marshal
 import os
 import selectors
@@ -21,6 +22,7 @@ from fastfw._cuts.multilevel_child import NUMBER_BYTES
 DEFAULT_SEED = 4321  # what METIS takes if it is given none
 # METIS may be built with 32-bit integers, and doubles some of its sums.
 _LARGEST_SUM = 2**29
+_PIPE_BYTES = 1 << 20
 _POLL_SECONDS = 0.02
 _PARTING_SECONDS = 0.5
 # A try that takes this long has hung: METIS needs a hundredth of it.
@@ -98,12 +100,17 @@ def integer_weights(weights: Floats) -> NDArray[np.int64]:
     return whole
 
 
+def _none_if_ones(weights: Floats) -> NDArray[np.int64]:
+    return (
+        np.empty(0, np.int64) if weights.min() == 1 == weights.max() else integer_weights(weights)
+    )
+
+
 def _job(adjacency: Any, node_weights: Floats, requests: Sequence[Request]) -> list[memoryview]:
     graph = [
         np.ascontiguousarray(adjacency.indptr, np.int64),
         np.ascontiguousarray(adjacency.indices, np.int64),
-        integer_weights(adjacency.data),
-        integer_weights(node_weights),
+        *(_none_if_ones(weights) for weights in (adjacency.data, node_weights)),
     ]
     header = {
         "path": [entry for entry in sys.path if type(entry) is str],
@@ -161,6 +168,8 @@ def _exchange(child: subprocess.Popen[bytes], job: list[memoryview]) -> Iterator
     """Send the job and yield what comes back, without ever blocking for long."""
     assert child.stdin and child.stdout
     os.set_blocking(child.stdin.fileno(), False)
+    with suppress(AttributeError, OSError):  # in a small pipe, the two would mostly take turns
+        fcntl.fcntl(child.stdin, fcntl.F_SETPIPE_SZ, _PIPE_BYTES)
     with selectors.DefaultSelector() as selector:
         selector.register(child.stdin, selectors.EVENT_WRITE)
         selector.register(child.stdout, selectors.EVENT_READ)

@@ -4,8 +4,8 @@ It reads one job from standard input, and forks a worker for each cut, so that a
 that cut. It never calls METIS itself, which leaves it free to kill the workers as soon as its
 input closes or its parent dies.
 
-A job is a marshalled dictionary and then the graph's four arrays. A reply is the request's number
-in `NUMBER_BYTES` bytes, and then a byte for each node.
+A job is a marshalled dictionary and then the graph's four arrays, without weights that are all 1.
+A reply is the request's number in `NUMBER_BYTES` bytes, and then a byte for each node.
 """
 
 from __future__ import annotations
@@ -36,10 +36,9 @@ def main() -> None:
     os.dup2(2, 1)  # METIS prints
     job = marshal.load(sys.stdin.buffer)
     sys.path[:] = job["path"]
-    graph = [array("q") for _ in job["lengths"]]
-    for values, length in zip(graph, job["lengths"], strict=True):
-        values.fromfile(sys.stdin.buffer, length)
-    _supervise(graph, job, replies)
+    graph = [array("q", [0]) * length for length in job["lengths"]]
+    if all(sys.stdin.buffer.readinto(values) == 8 * len(values) for values in graph):
+        _supervise(graph, job, replies)
 
 
 def _supervise(graph: list[array[int]], job: Any, replies: BinaryIO) -> None:
@@ -90,7 +89,7 @@ def _work(graph: list[array[int]], request: Any, patience: int, inlet: int) -> N
 def _bisect(
     graph: list[array[int]], share: float, imbalance: float, seed: int, recursive: bool
 ) -> bytes:
-    starts, neighbours, edge_weights, node_weights = graph
+    starts, neighbours, edge_weights, node_weights = (values or None for values in graph)
     shares, slack = [1 - share, share], max(1, int(1000 * imbalance + 1e-6))
     # Importing pymetis takes six times as long as all the rest of the start. So its compiled half
     # is called directly, for as long as that private interface stays as it is.
