@@ -95,7 +95,13 @@ void bind_rounding(py::module_& module) {
       .def(
           "side",
           [](const CutSearch& search) { return to_array(search.best().side).attr("view")("bool"); })
-      .def("try_bridges", &CutSearch::try_bridges, py::call_guard<py::gil_scoped_release>())
+      .def(
+          "start",
+          [](CutSearch& search, const Array& scores) {
+            const ConstMatrix rows = matrix_of(scores, kAny, search.nodes());
+            without_gil([&] { search.start(rows); });
+          },
+          array_arg("scores"))
       .def(
           "sweep",
           [](CutSearch& search, const Array& scores, Index refined) {

@@ -5,6 +5,7 @@
 #include <stdexcept>
 #include <utility>
 
+#include "base/sequence.hpp"
 #include "base/threads.hpp"
 #include "base/watch.hpp"
 #include "flow/redirecting.hpp"
@@ -13,14 +14,21 @@ namespace fastfw {
 
 namespace {
 
-// A worker's step is good by itself, but another's may have taken the same room since.
-double step_length(const Prices& prices, const Rerouter& worker, const Vector& flow) {
+struct Rise {
+  Edge edge;
+  double load;
+};
+
+// A worker's step was good by itself, but others have taken theirs since, perhaps in the same room.
+// Its prices hold all of them in full.
+double step_length(const Rerouter& worker, const Vector& flow) {
+  const Prices& prices = worker.prices;
   const auto slope_at = [&](double step) {
     double slope = 0;
     for (const auto [edge, before] : worker.changes()) {
       const double rise = std::abs(flow[edge]) - std::abs(before);
-      slope += rise * (step == 0 ? prices.length(edge)
-                                 : prices.length_at(edge, prices.load(edge) + step * rise));
+      slope += rise * (step == 1 ? prices.length(edge)
+                                 : prices.length_at(edge, prices.load(edge) - (1 - step) * rise));
     }
     return slope;
   };
@@ -30,6 +38,13 @@ double step_length(const Prices& prices, const Rerouter& worker, const Vector& f
     if (slope_at(step) <= -initial) return step;
   }
   return 0;
+}
+
+void shorten(double step, Rerouter& worker, Vector& flow) {
+  for (const auto [edge, before] : worker.changes()) {
+    const double full = std::exchange(flow[edge], before + step * (flow[edge] - before));
+    worker.prices.add_load(edge, std::abs(flow[edge]) - std::abs(full));
+  }
 }
 
 // The mean lengths pile up on the worst few edges, and cells that follow them alone would only
@@ -71,64 +86,54 @@ void Flow::resume_flow(Index landmark, const double* flow) {
   for (Edge e = 0; e < trunk_.graph.edges(); ++e) loads_[e] += std::abs(own[e]);
 }
 
-// Worker 0's prices take in the steps of the others, each shortened as far as it must be.
-void Flow::merge(std::span<const std::int32_t> landmarks) {
-  Prices& prices = workers_[0].prices;
-  for (Index n = 1; n < std::ssize(landmarks); ++n) {
-    Vector& flow = flows_[landmarks[n]];
-    const double step = step_length(prices, workers_[n], flow);
-    for (const auto [edge, before] : workers_[n].changes()) {
-      if (step < 1) flow[edge] = before + step * (flow[edge] - before);
-      prices.set_load(edge, prices.load(edge) + (std::abs(flow[edge]) - std::abs(before)));
-    }
-  }
-}
-
+// The workers take the turns in rotation, and finish them in order. A turn starts without waiting
+// for those just before it, and takes in their steps at its end. So no worker waits for a slower
+// one unless it is a whole turn ahead, and the result does not depend on their speeds.
 Vector Flow::improve(std::span<const std::int32_t> landmarks, double sharpness) {
   require_held(landmarks);
-  const Index threads = hire();
+  const Index turns = std::ssize(landmarks);
+  const Index threads = std::min(hire(), turns);
+  if (turns == 0) return {};
   const double reference = this->reference();
-  Vector excesses(landmarks.size());
+  Vector excesses(turns);
+  std::vector<std::vector<Rise>> rises(threads);  // of each worker's latest finished turn
+  Sequence sequence;
   Watch watch;
-  std::size_t first = 0;
-  std::span<const std::int32_t> batch;  // distinct landmarks, which take their steps side by side
-  const auto next_batch = [&] {
-    first += batch.size();
-    const auto rest = landmarks.subspan(watch.expired() ? landmarks.size() : first);
-    batch = rest.first(0);
-    while (std::ssize(batch) < std::min(threads, std::ssize(rest)) &&
-           std::ranges::count(batch, rest[batch.size()]) == 0) {
-      batch = rest.first(batch.size() + 1);
+#pragma omp parallel for schedule(static, 1) num_threads(threads)
+  for (Index turn = 0; turn < turns; ++turn) {
+    Rerouter& worker = workers_[turn % threads];
+    Vector& flow = flows_[landmarks[turn]];
+    sequence.await(turn - threads);
+    if (turn < threads) worker.prices.reset(loads_, sharpness, reference);
+    Index unseen = std::max<Index>(turn - threads + 1, 0);
+    const auto take_in = [&](Index last) {
+      for (; unseen <= last; ++unseen) {
+        sequence.await(unseen);
+        for (const auto [edge, load] : rises[unseen % threads]) worker.prices.add_load(edge, load);
+      }
+    };
+    for (Index other = unseen; other < turn; ++other) {
+      if (landmarks[other] == landmarks[turn]) take_in(other);
     }
-  };
-  next_batch();
-#pragma omp parallel num_threads(threads)
-  {
-#pragma omp for schedule(static, 1)
-    for (Index n = 0; n < threads; ++n) workers_[n].prices.reset(loads_, sharpness, reference);
-    while (!batch.empty()) {
-      const Index count = std::ssize(batch);
-#pragma omp for schedule(static, 1)
-      for (Index n = 0; n < count; ++n) {
-        excesses[first + n] = workers_[n].improve(cells_.sources[batch[n]], flows_[batch[n]]);
-      }
-#pragma omp master
-      {
-        merge(batch);
-        next_batch();
-      }
-#pragma omp barrier
-#pragma omp for schedule(static)
-      for (Index n = 1; n < threads; ++n) {
-        for (Index other = 0; other < count; ++other) {
-          for (const auto [edge, before] : workers_[other].changes()) {
-            workers_[n].prices.copy(edge, workers_[0].prices);
-          }
-        }
+    const bool taken = !watch.expired();
+    if (taken) excesses[turn] = worker.improve(cells_.sources[landmarks[turn]], flow);
+    const bool overtaken = unseen < turn;
+    take_in(turn - 1);
+    if (const double step = taken && overtaken ? step_length(worker, flow) : 1; step < 1) {
+      shorten(step, worker, flow);
+    }
+    std::vector<Rise>& own = rises[turn % threads];
+    own.clear();
+    if (taken && threads > 1) {
+      for (const auto [edge, before] : worker.changes()) {
+        own.push_back({edge, std::abs(flow[edge]) - std::abs(before)});
       }
     }
+    sequence.finish();
   }
-  for (Edge e = 0; e < trunk_.graph.edges(); ++e) loads_[e] = workers_[0].prices.load(e);
+  const Prices& last = workers_[(turns - 1) % threads].prices;
+#pragma omp parallel for schedule(static) if (trunk_.graph.edges() > kParallelSize)
+  for (Edge e = 0; e < trunk_.graph.edges(); ++e) loads_[e] = last.load(e);
   watch.check();
   return excesses;
 }
@@ -188,25 +193,26 @@ Vector Flow::costs(double sharpness) {
 
 void Flow::write_flows(std::span<const std::int32_t> landmarks, std::span<const Edge> edges,
                        float* out) const {
-  std::vector<Edge> columns(whole_edges(), -1);
-  for (Edge column = 0; column < std::ssize(edges); ++column) columns[edges[column]] = column;
-  struct Pick {
-    Edge edge;
-    Edge column;
-    double direction;
-  };
-  std::vector<Pick> picks;
-  for (Edge e = 0; e < trunk_.graph.edges(); ++e) {
-    const Edge column = columns[trunk_.whole_edges[e]];
-    if (column >= 0) picks.push_back({e, column, trunk_.direction(e)});
+  if (std::ranges::any_of(edges, [&](Edge edge) { return trunk_.edge_of[edge] < 0; })) {
+    throw std::invalid_argument("an edge is not in the trunk");
   }
-  if (picks.size() != edges.size()) throw std::invalid_argument("an edge is not in the trunk");
   const Index width = std::ssize(edges);
-#pragma omp parallel for schedule(static) if (std::ssize(landmarks) * width > kParallelSize)
-  for (Index row = 0; row < std::ssize(landmarks); ++row) {
-    const Vector& flow = flows_[landmarks[row]];
-    for (const auto [edge, column, direction] : picks) {
-      out[row * width + column] = flow.empty() ? 0 : static_cast<float>(direction * flow[edge]);
+  std::vector<Edge> picks(width);
+  std::vector<float> directions(width);
+#pragma omp parallel if (std::ssize(landmarks) * width > kParallelSize)
+  {
+#pragma omp for schedule(static)
+    for (Index column = 0; column < width; ++column) {
+      picks[column] = trunk_.edge_of[edges[column]];
+      directions[column] = static_cast<float>(trunk_.direction(picks[column]));
+    }
+#pragma omp for schedule(static)
+    for (Index row = 0; row < std::ssize(landmarks); ++row) {
+      const Vector& flow = flows_[landmarks[row]];
+      for (Index column = 0; column < width; ++column) {
+        out[row * width + column] =
+            flow.empty() ? 0 : directions[column] * static_cast<float>(flow[picks[column]]);
+      }
     }
   }
 }

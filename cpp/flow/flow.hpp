@@ -49,7 +49,6 @@ class Flow final : public LandmarkFlow {
  private:
   void write_demands(Index landmark, Vector& demands) const override;
   void inherit(const Cells& old) override;
-  void merge(std::span<const std::int32_t> landmarks);
 };
 
 }  // namespace fastfw

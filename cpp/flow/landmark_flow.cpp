@@ -1,13 +1,14 @@
 #include "flow/landmark_flow.hpp"
 
 #include <algorithm>
-#include <atomic>
 #include <cmath>
 #include <limits>
 #include <numeric>
+#include <optional>
 #include <stdexcept>
 #include <utility>
 
+#include "base/tasks.hpp"
 #include "base/threads.hpp"
 #include "base/watch.hpp"
 
@@ -50,16 +51,11 @@ std::vector<Index> spread_draws(const Vector& odds, Index count, Random& random)
 
 LandmarkFlow::LandmarkFlow(const SparseMatrix& adjacency, const double* mass, double floor,
                            std::span<const Node> kept)
-    : LandmarkFlow(EdgeList(adjacency), mass, floor, kept) {}
-
-LandmarkFlow::LandmarkFlow(const EdgeList& whole, const double* mass, double floor,
-                           std::span<const Node> kept)
-    : trunk_(Trunk::of(whole, mass, floor, kept)),
+    : trunk_(Trunk::of(EdgeList(adjacency), mass, floor, kept)),
       floor_(floor),
       loads_(trunk_.graph.edges()),
       mean_lengths_(trunk_.graph.edges()),
-      losses_(trunk_.graph.nodes()),
-      whole_edges_(whole.edges()) {
+      losses_(trunk_.graph.nodes()) {
   for (Edge e = 0; e < trunk_.graph.edges(); ++e) {
     mean_lengths_[e] = 1 / (trunk_.graph.capacities[e] * trunk_.graph.edges());
   }
@@ -112,26 +108,25 @@ void LandmarkFlow::follow_split(std::span<const Node> sources, const std::int32_
 // Returns the number of workers to use.
 Index LandmarkFlow::hire() {
   const Index count = trunk_.graph.edges() > kParallelEdges ? thread_count() : 1;
-  workers_.reserve(count);
-  while (std::ssize(workers_) < count) workers_.emplace_back(trunk_.graph);
+  if (std::ssize(workers_) >= count) return count;
+  // Most of the cost is in touching new memory.
+  std::vector<std::optional<Rerouter>> hired(count - workers_.size());
+  Watch watch;
+  run_tasks(std::ssize(hired), true, watch, [&](Index n) { hired[n].emplace(trunk_.graph); });
+  for (auto& worker : hired) {
+    if (worker) workers_.push_back(std::move(*worker));
+  }
   return count;
 }
 
 // The tasks must not depend on which worker they get.
 void LandmarkFlow::share_out(Index tasks, const std::function<void(Index, Rerouter&)>& task) {
-  [[maybe_unused]] const Index count = hire();
+  const bool parallel = hire() > 1;
   Watch watch;
-  std::atomic<bool> out_of_memory = false;  // no exception may leave a parallel region
-#pragma omp parallel for schedule(dynamic) num_threads(count)
-  for (Index n = 0; n < tasks; ++n) {
-    try {
-      if (!watch.expired() && !out_of_memory) task(n, workers_[thread_number()]);
-    } catch (const std::bad_alloc&) {
-      out_of_memory = true;
-    }
-  }
-  if (out_of_memory) throw std::bad_alloc();
-  watch.check();
+  run_tasks(tasks, parallel, watch, [&](Index n) {
+    watch.check();
+    task(n, workers_[thread_number()]);
+  });
 }
 
 void LandmarkFlow::route(std::span<const std::int32_t> landmarks, double sharpness) {
@@ -178,9 +173,12 @@ void LandmarkFlow::sum_loads() {
 }
 
 double LandmarkFlow::congestion() const {
+  const Edge edges = trunk_.graph.edges();
   double largest = 0;
-  for (Edge e = 0; e < trunk_.graph.edges(); ++e) {
-    largest = std::max(largest, loads_[e] / trunk_.graph.capacities[e]);
+#pragma omp parallel for simd reduction(max : largest) if (parallel : edges > kParallelSize)
+  for (Edge e = 0; e < edges; ++e) {
+    const double congestion = loads_[e] / trunk_.graph.capacities[e];
+    largest = congestion > largest ? congestion : largest;
   }
   return largest;
 }
@@ -202,10 +200,9 @@ void LandmarkFlow::require_held(std::span<const std::int32_t> landmarks) const {
 
 Vector LandmarkFlow::take_summed_lengths() {
   Vector sums(trunk_.graph.edges());
-  for (Rerouter& worker : workers_) {
-    for (Edge e = 0; e < trunk_.graph.edges(); ++e) {
-      sums[e] += std::exchange(worker.summed_lengths[e], 0);
-    }
+#pragma omp parallel for schedule(static) if (trunk_.graph.edges() > kParallelSize)
+  for (Edge e = 0; e < trunk_.graph.edges(); ++e) {
+    for (Rerouter& worker : workers_) sums[e] += std::exchange(worker.summed_lengths[e], 0);
   }
   return sums;
 }

@@ -69,7 +69,7 @@ class LandmarkFlow {
   [[nodiscard]] Index rows() const { return std::ssize(flows_); }
   [[nodiscard]] const Trunk& trunk() const { return trunk_; }
   [[nodiscard]] const Cells& cells() const { return cells_; }
-  [[nodiscard]] Index whole_edges() const { return whole_edges_; }
+  [[nodiscard]] Index whole_edges() const { return std::ssize(trunk_.edge_of); }
 
  protected:
   // What the landmark sends to each node. Its own entry does not matter to `route`.
@@ -101,9 +101,6 @@ class LandmarkFlow {
   std::vector<Rerouter> workers_;
 
  private:
-  LandmarkFlow(const EdgeList& whole, const double* mass, double floor, std::span<const Node> kept);
-
-  Index whole_edges_;
   double memory_ = 0;  // the share of the mean lengths that the next pass leaves
 };
 

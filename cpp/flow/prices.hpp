@@ -71,11 +71,7 @@ class Prices {
     lengths_[edge] = state.inverse_capacity * cost;
   }
 
-  // From prices with the same sharpness and reference.
-  void copy(Edge edge, const Prices& other) {
-    states_[edge] = other.states_[edge];
-    lengths_[edge] = other.lengths_[edge];
-  }
+  void add_load(Edge edge, double rise) { set_load(edge, load(edge) + rise); }
 
  private:
   struct State {

@@ -109,6 +109,7 @@ Vector FlowProver::sums(std::span<const Node> sources, const std::int32_t* owner
   const Index chords = std::ssize(chords_);
   const Vector weights = cell_weights(std::ssize(sources), owner);
   std::vector<std::int32_t> owners(nodes);
+#pragma omp parallel for schedule(static) if (nodes > kParallelSize)
   for (Index place = 0; place < nodes; ++place) owners[place] = owner[order_[place]];
 
   const Index parts = count * nodes > kParallelSize ? std::min<Index>(thread_count(), count) : 1;

@@ -39,7 +39,7 @@ void Rerouter::add(Edge edge, double change, Vector& flow) {
     changes_.push_back({edge, before});
   }
   flow[edge] += change;
-  prices.set_load(edge, prices.load(edge) + (std::abs(flow[edge]) - std::abs(before)));
+  prices.add_load(edge, std::abs(flow[edge]) - std::abs(before));
 }
 
 Node Rerouter::end_of(Edge edge, const Vector& flow) const {

@@ -40,7 +40,8 @@ Flow::Survey Flow::survey(std::span<const double> costs, Index samples, std::uin
   const std::vector<Index> landmarks = spread_draws(odds, samples, random);
   std::vector<Vector> distances(samples + 1);  // the last: of each node from its own landmark
   Vector excesses(samples);
-  share_out(samples + 1, [&](Index n, Rerouter& worker) {
+  share_out(samples + 1, [&](Index task, Rerouter& worker) {
+    const Index n = samples - task;  // the longest first
     if (n == samples) {
       distances[n] = distances_within_cells(worker.tree);
       losses_ = losses_within_cells(worker.tree, trunk_.mass);
@@ -61,6 +62,7 @@ Flow::Survey Flow::survey(std::span<const double> costs, Index samples, std::uin
   for (const Index landmark : landmarks)
     weights.push_back(cells_.weights[landmark] / odds[landmark]);
   const double total = std::accumulate(weights.begin(), weights.end(), 0.0);
+#pragma omp parallel for schedule(static) if (graph.nodes() > kParallelSize)
   for (Node node = 0; node < graph.nodes(); ++node) {
     const Node source = cells_.sources[cells_.owner[node]];
     const double home = std::isfinite(distances[samples][node]) ? distances[samples][node] : 0;

@@ -84,19 +84,23 @@ Trunk Trunk::of(const EdgeList& whole, const double* mass, double congestion,
   if (std::ssize(order) + std::ssize(folded) != whole.nodes()) {
     throw std::invalid_argument("the graph is not connected");
   }
-  std::vector<Node> tails;
-  std::vector<Node> heads;
-  std::vector<Edge> edges;
-  Vector capacities;
-  Vector masses;
+  const std::size_t count = whole.edges() - folded.size();
+  std::vector<Node> tails(count);
+  std::vector<Node> heads(count);
+  std::vector<Edge> edges(count);
+  std::vector<Edge> edge_numbers(whole.edges(), kNone);
+  Vector capacities(count);
+  Vector masses(order.size());
+  Edge next = 0;
   for (const Node node : order) {
-    masses.push_back(shares[node]);
+    masses[numbers[node]] = shares[node];
     for (const auto [to, edge] : whole.arcs(node)) {
       if (numbers[to] <= numbers[node]) continue;
-      tails.push_back(numbers[node]);
-      heads.push_back(numbers[to]);
-      edges.push_back(edge);
-      capacities.push_back(whole.capacities[edge]);
+      tails[next] = numbers[node];
+      heads[next] = numbers[to];
+      edges[next] = edge;
+      capacities[next] = whole.capacities[edge];
+      edge_numbers[edge] = next++;
     }
   }
   std::vector<Stem> hanging(folded.size());
@@ -107,7 +111,7 @@ Trunk Trunk::of(const EdgeList& whole, const double* mass, double congestion,
     hanging[n] = {stem_edges[n], numbers[leaf], leaf > stems[leaf] ? share : -share};
   }
   EdgeList graph(std::ssize(order), std::move(tails), std::move(heads), std::move(capacities));
-  return {std::move(graph), std::move(masses), std::move(numbers),
+  return {std::move(graph), std::move(masses), std::move(numbers), std::move(edge_numbers),
           std::move(order), std::move(edges),  std::move(hanging)};
 }
 

@@ -2,8 +2,8 @@
 
 #include <numeric>
 
+#include "base/tasks.hpp"
 #include "rounding/sweep.hpp"
-#include "rounding/tasks.hpp"
 #include "rounding/tries.hpp"
 
 namespace fastfw::rounding {

@@ -19,6 +19,7 @@ constexpr double kInfinity = std::numeric_limits<double>::infinity();
 constexpr double kCancelled = 1e-9;
 // Sparsities that differ by less than this share may differ by rounding alone.
 constexpr double kAlike = 1e-12;
+constexpr Index kParallelGraph = 2000;  // nodes and arcs, from which tasks are worth sharing
 
 struct WeightedGraph {
   const SparseMatrix& adjacency;  // symmetric, with positive weights and no loops

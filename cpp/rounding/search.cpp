@@ -2,12 +2,13 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 #include <utility>
 
+#include "base/tasks.hpp"
 #include "rounding/bridge.hpp"
 #include "rounding/refine.hpp"
 #include "rounding/sweep.hpp"
-#include "rounding/tasks.hpp"
 
 namespace fastfw::rounding {
 
@@ -28,14 +29,29 @@ void keep_sparsest(std::vector<Cut>& cuts, Index count) {
   cuts.resize(std::min(count, std::ssize(cuts) - std::ssize(repeats)));
 }
 
-std::vector<Cut> priced(const WeightedGraph& graph, std::vector<Side> sides) {
-  std::vector<Cut> cuts;
-  cuts.reserve(sides.size());
-  for (Side& side : sides) {
-    const Partition partition(graph, std::move(side));
-    cuts.push_back({partition.side(), partition.sparsity()});
+// The more even a cut, the wider its corridors. Threads finish together if the long tasks go first.
+std::vector<Index> most_even_first(const std::vector<Cut>& cuts) {
+  std::vector<Index> leads;
+  for (const Cut& cut : cuts) {
+    leads.push_back(std::abs(2 * std::ranges::count(cut.side, 1) - std::ssize(cut.side)));
   }
-  return cuts;
+  std::vector<Index> order(cuts.size());
+  std::iota(order.begin(), order.end(), 0);
+  std::ranges::sort(order, {}, [&](Index n) { return std::pair(leads[n], n); });
+  return order;
+}
+
+// Applies step(partition, watch) to the cut. A step that is cancelled leaves what it had reached.
+template <class Step>
+void take_step(const WeightedGraph& graph, Cut& cut, Watch& watch, Step step) {
+  Partition partition(graph, cut.side);
+  try {
+    if (partition.sparsity() < kInfinity) step(partition, watch);
+  } catch (...) {
+    cut = {partition.side(), partition.sparsity()};
+    throw;
+  }
+  cut = {partition.side(), partition.sparsity()};
 }
 
 }  // namespace
@@ -62,27 +78,29 @@ void CutSearch::find_each(std::vector<Cut>& cuts, Task task) {
   }
 }
 
-// Applies step(partition, watch) to each cut. A step that is cancelled leaves what it had reached.
 template <class Step>
 void CutSearch::refine_each(std::vector<Cut>& cuts, Step step) {
-  const WeightedGraph weighted = graph();
-  find_each(cuts, [&](Index n, Watch& watch) {
-    Partition partition(weighted, cuts[n].side);
-    try {
-      if (partition.sparsity() < kInfinity) step(partition, watch);
-    } catch (...) {
-      cuts[n] = {partition.side(), partition.sparsity()};
-      throw;
-    }
-    cuts[n] = {partition.side(), partition.sparsity()};
-  });
+  const std::vector<Index> order = most_even_first(cuts);
+  find_each(cuts, [&](Index n, Watch& watch) { take_step(graph(), cuts[order[n]], watch, step); });
   keep_best(cuts);
 }
 
-void CutSearch::try_bridges() {
-  std::vector<Cut> cuts(1);
-  find_each(cuts, [&](Index n, Watch& watch) { cuts[n] = sparsest_bridge(graph(), watch); });
+void CutSearch::start(ConstMatrix scores) {
+  const WeightedGraph weighted = graph();
+  std::vector<Cut> cuts(1 + scores.rows);
+  find_each(cuts, [&](Index n, Watch& watch) {
+    if (n == 0) {
+      cuts[n] = sparsest_bridge(weighted, watch);
+    } else {
+      Pulse pulse(watch);
+      cuts[n] = Sweeper(weighted).sweep(scores[n - 1], pulse);
+      take_step(weighted, cuts[n], watch, refine_by_moves);
+    }
+  });
+  const double bridge = cuts[0].sparsity;
   keep_best(cuts);
+  cuts.erase(cuts.begin());
+  follow_up(cuts, bridge);
 }
 
 void CutSearch::sweep(ConstMatrix scores, Index refined) {
@@ -98,7 +116,11 @@ void CutSearch::sweep(ConstMatrix scores, Index refined) {
   }
   keep_sparsest(cuts, refined);
   refine_each(cuts, refine_by_moves);
+  follow_up(cuts, before);
+}
 
+// Takes the near misses of a sweep on to flows, as long as that pays.
+void CutSearch::follow_up(std::vector<Cut>& cuts, double before) {
   keep_promising(cuts, kNarrow);
   const double moved = best_.sparsity;
   if (cuts.empty() || (moved == before && passed_++ < patience_)) return;
@@ -107,11 +129,23 @@ void CutSearch::sweep(ConstMatrix scores, Index refined) {
   patience_ = best_.sparsity < moved ? 0 : 2 * patience_ + 1;
 }
 
-void CutSearch::offer(std::vector<Side> sides) { keep_best(priced(graph(), std::move(sides))); }
+void CutSearch::offer(std::vector<Side> sides) {
+  const WeightedGraph weighted = graph();
+  for (Side& side : sides) {
+    const Partition partition(weighted, std::move(side));
+    keep_best({{partition.side(), partition.sparsity()}});
+  }
+}
 
 void CutSearch::refine(std::vector<Side> sides) {
-  std::vector<Cut> cuts = priced(graph(), std::move(sides));
-  refine_each(cuts, refine_by_moves);
+  std::vector<Cut> cuts;
+  for (const Side& side : sides) cuts.push_back({side});
+  try {
+    refine_each(cuts, refine_by_moves);
+  } catch (...) {
+    offer(std::move(sides));
+    throw;
+  }
   keep_sparsest(cuts, std::ssize(cuts));
   flow_each(cuts, kNarrow);
   refined_ = std::move(cuts);

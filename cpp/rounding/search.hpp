@@ -16,8 +16,8 @@ class CutSearch {
   [[nodiscard]] const Cut& best() const { return best_; }
   [[nodiscard]] Node nodes() const { return graph().nodes(); }
 
-  // Tries the sparsest cut of one edge.
-  void try_bridges();
+  // Tries the sparsest cut of one edge, and beside that sweeps and refines every row.
+  void start(ConstMatrix scores);
 
   // Sweeps every row, and refines the `refined` best distinct cuts by moves. Those that come near
   // the best so far go on to flows, as long as that pays.
@@ -41,6 +41,7 @@ class CutSearch {
   void find_each(std::vector<Cut>& cuts, Task task);
   template <class Step>
   void refine_each(std::vector<Cut>& cuts, Step step);
+  void follow_up(std::vector<Cut>& cuts, double before);
   void flow_each(std::vector<Cut>& cuts, Widths widths);
   void keep_promising(std::vector<Cut>& cuts, Widths widths) const;
 

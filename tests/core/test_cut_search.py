@@ -96,16 +96,22 @@ def test_the_sparsest_bridge_is_found(orders, rng):
             piece = nx.node_connected_component(nx.restricted_view(graph, [], [edge]), 0)
             least = min(least, twins.sparsity(adjacency, np.isin(range(d), list(piece)), mass))
         search = search_on(adjacency, mass)
-        search.try_bridges()
+        search.start(np.empty((0, d)))
         assert search.sparsity == pytest.approx(least, rel=1e-12, abs=0)
         if least < np.inf:
             found = twins.sparsity(adjacency, search.side(), mass)
             assert found == pytest.approx(least, rel=1e-12, abs=0)
 
 
+def test_the_first_sweep_finds_what_no_bridge_does():
+    search = search_on(grid(4, 600))
+    search.start(np.arange(2400.0)[np.newaxis] % 600)
+    assert search.sparsity == pytest.approx(4 / 1200**2)
+
+
 def test_a_long_path_overflows_no_stack():
     search = search_on(grid(1, 400_000))
-    search.try_bridges()
+    search.start(np.empty((0, 400_000)))
     assert search.side().sum() == 200_000
 
 
@@ -188,13 +194,13 @@ def test_the_threads_change_nothing(rng):
     assert (sides[0] == sides).all()
 
 
-@pytest.mark.parametrize("method", ["try_bridges", "sweep", "refine"])
+@pytest.mark.parametrize("method", ["start", "sweep", "refine"])
 @pytest.mark.parametrize(
     ("deadline", "error"), [(lambda: 0.0, _core.Cancelled), (lambda: 1 / 0, ZeroDivisionError)]
 )
 def test_a_search_heeds_the_alarm(method, deadline, error):
     search, scores = search_on(grid(200, 200)), np.random.default_rng(0).random((3, 40_000))
-    arguments = {"try_bridges": (), "sweep": (scores, 2), "refine": (scores < 0.5,)}[method]
+    arguments = {"start": (scores,), "sweep": (scores, 2), "refine": (scores < 0.5,)}[method]
     with cancelled_at(deadline), pytest.raises(error):
         time.sleep(0.06)  # the alarm is first asked after 50 ms
         getattr(search, method)(*arguments)

@@ -95,6 +95,37 @@ def test_costs_and_distances_match_their_twins(d, rng):
         assert_allclose(row, dijkstra(graph, directed=False, indices=row.argmin()), rtol=1e-4)
 
 
+@pytest.mark.parametrize("orders", [0, 0.3, 3.5, 6, 40])
+@pytest.mark.parametrize("zeros", [0, 0.2])
+def test_distances_are_exact_however_the_lengths_differ(orders, zeros, rng):
+    """Some go round the ring of buckets, some pass beyond it, and some vanish in their sums."""
+    for graph in nx.cycle_graph(300), nx.grid_2d_graph(30, 30), nx.complete_graph(30):
+        edges = core_sparse(nx.to_scipy_sparse_array(graph, dtype=float))
+        flow = _core.Flow(edges, np.ones(len(graph)), TINY, NONE)
+        flow.place(np.arange(len(graph)) == 0, 1.0, 2, 2, 0)
+        count = graph.number_of_edges()
+        flow.renew_mean_lengths(10 ** (orders * rng.random(count)) * (rng.random(count) >= zeros))
+        flow.hold(1, np.arange(count, dtype=float))  # reads back as each edge's place in the trunk
+        places = np.abs(flow.along(np.int32([1]), np.arange(count, dtype=np.int32))[0]).astype(int)
+        ends = np.nonzero(np.triu(nx.to_numpy_array(graph)))
+        lengths = sparse.csr_array((flow.mean_lengths()[places], ends), (len(graph),) * 2)
+        for row in flow.distances(6, 0):
+            assert_array_equal(row, dijkstra(lengths, directed=False, indices=row.argmin()))
+
+
+@pytest.mark.parametrize("threads", [2, 5])
+def test_turns_side_by_side_descend_and_repeat_exactly(threads):
+    adjacency = nx.to_numpy_array(nx.barabasi_albert_graph(150, 3, seed=0))
+    with core_threads(threads):
+        runs = [Routed(adjacency, np.ones(150), 150, 25, np.random.default_rng(0)) for _ in "abc"]
+    with core_threads(1):
+        alone = Routed(adjacency, np.ones(150), 150, 25, np.random.default_rng(0))
+    for routed in runs:
+        assert_array_equal(routed.flows, runs[0].flows)
+    runs[0].check()
+    assert runs[0].flow.congestion() < 1.02 * alone.flow.congestion()
+
+
 @pytest.mark.parametrize(
     "graph", [nx.grid_2d_graph(4, 5), nx.karate_club_graph(), nx.complete_bipartite_graph(2, 3)]
 )

@@ -12,7 +12,8 @@ from fastfw._base.arrays import Floats, Positions, floats
 def compressed_rows(matrix: Any) -> tuple[Positions, NDArray[np.int32], Floats]:
     """The starts, columns and values of a scipy.sparse matrix."""
     rows = matrix.tocsr()
-    return rows.indptr.astype(np.int64), rows.indices.astype(np.int32), floats(rows.data)
+    columns = np.ascontiguousarray(rows.indices, np.int32)
+    return rows.indptr.astype(np.int64), columns, floats(rows.data)
 
 
 def core_sparse(matrix: Any) -> _core.SparseMatrix:

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 from numpy.random import Generator
-from scipy.sparse.csgraph import connected_components
+from scipy.sparse.csgraph import breadth_first_order, connected_components
 
 from fastfw._base.checks import check_choice
 from fastfw._base.memory import check_fits
@@ -113,8 +113,8 @@ class _SparsestCut(Application[CutResult]):
         self, options: Options, rng: Generator, earlier: CutResult | None
     ) -> tuple[Solver[Monitor], Callable[[Run], CutResult]]:
         adjacency = self._graph.adjacency
-        components, component = connected_components(adjacency, directed=False)
-        if components > 1:
+        if len(breadth_first_order(adjacency, 0, return_predecessors=False)) < self._graph.nodes:
+            _, component = connected_components(adjacency, directed=False)
             cut = Cut(adjacency, self._weights, component == np.bincount(component).argmax())
             result_of = partial(self._result, (cut, cut.point(), Certificate()))
             return solved(options, 0.0, 0.0, 0.0), result_of

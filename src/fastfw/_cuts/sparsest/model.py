@@ -45,8 +45,11 @@ class Instance:
         self.given = adjacency, node_weights
         self.order = len(node_weights)
         self.unit = float(adjacency.data.max())
-        self.adjacency = adjacency.copy()
-        self.adjacency.data = shorten(np.maximum(adjacency.data / self.unit, _LEAST_WEIGHT))
+        weights = adjacency.data / self.unit
+        weights = shorten(np.maximum(weights, _LEAST_WEIGHT, out=weights))
+        self.adjacency: Any = sparse.csr_array(
+            (weights, adjacency.indices, adjacency.indptr), adjacency.shape
+        )
         self.degrees: Floats = self.adjacency.sum(axis=1)
         self.mass: Floats = shorten(node_weights / node_weights.mean())
         self.total_mass = exact_total(self.mass)

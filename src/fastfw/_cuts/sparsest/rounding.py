@@ -57,8 +57,7 @@ class Rounding:
         self._search = _core.CutSearch(instance.edges, instance.mass)
         self._priced: tuple[float, Cut] | None = None
         self._batches = 0
-        self._search.try_bridges()
-        self.sweep(instance.degrees / instance.mass)
+        self._search.start((instance.degrees / instance.mass)[np.newaxis])
 
     @property
     def best(self) -> Cut:

@@ -182,12 +182,14 @@ class FlowDual(DualMethod):
             if self._is_large and _core.thread_count() > 1:
                 beside.submit(lambda: self._prover)
             flow = self._host.flow(_core.Flow, instance.adjacency, instance.mass, floor, kept)
-        routing = self._routing = Routing(flow, self._host, self._rng)
+            routing = self._routing = Routing(flow, self._host, self._rng)
+            if not earlier:
+                routing.place(target, self._budget)
         if earlier:
             yield from routing.resume(*earlier)
             routing.suit_sharpness(self._gap(self._prove(routing)))
         else:
-            yield from routing.start(target, self._budget)
+            yield from routing.complete(target)
             if self._is_large or self._gap(routing.flow.congestion()) <= self._tol:
                 self._prove(routing)
         yield from self._report()
@@ -206,7 +208,8 @@ class FlowDual(DualMethod):
         value, count = self._rounding.value, min(max(4, routing.landmarks // 8), 16)
         self._rounding.sweep(routing.flow.distances(count, draw_seed(self._rng)))
         yield Work(0.0, routing.work(2 * count).seconds)
-        self._rounding.widen()
+        if self._rounding.value == value:
+            self._rounding.widen()
         affordable = insist or self._search_seconds < self.seconds / 5
         if self._is_large and affordable and self._rounding.value == value:
             yield self._partition()

@@ -12,9 +12,7 @@
 #include "base/threads.hpp"
 #include "base/watch.hpp"
 
-namespace fastfw::rounding {
-
-constexpr Index kParallelGraph = 2000;  // nodes and arcs, from which tasks are worth sharing
+namespace fastfw {
 
 // Calls task(n) for each n below count. A task may throw, as Watch::check does: no further one then
 // starts, and the error is thrown again once all threads are back.
@@ -49,4 +47,4 @@ void run_tasks(Index count, bool parallel, Watch& watch, Task task) {
   watch.check();
 }
 
-}  // namespace fastfw::rounding
+}  // namespace fastfw
