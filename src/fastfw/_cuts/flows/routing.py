@@ -30,6 +30,10 @@ class Survey(NamedTuple):
     excess: float  # the flows have not settled
     detours: float  # the cells are too large
 
+    def blames_blur(self, gap: float) -> bool:
+        """Whether the blur, which alone is not sampled, accounts for nearly all of this gap."""
+        return self.blur > 0.8 * gap
+
 
 class Target(NamedTuple):
     """The cut to be proven, and the congestion that would prove it."""
@@ -91,7 +95,9 @@ class Routing(Schedule[_core.Flow]):
         """As the gap closes, or if the blur holds it open. Too stiff a potential stalls steps."""
         blur, excess, detours = survey
         wanted = _SHARPNESS_TIMES_GAP / max(gap, 1e-9)
-        if blur > max(detours, excess / 2 if stuck else max(excess, gap / 2)):
+        # On roads the blur can cost so much of the gap that following the gap alone would creep.
+        creeping = survey.blames_blur(gap) and blur > max(excess / 8, 4 * detours)
+        if creeping or blur > max(detours, excess / 2 if stuck else max(excess, gap / 2)):
             wanted = max(wanted, 1.5 * self.sharpness)
         elif not (stuck and excess > 8 * blur):
             wanted = max(wanted, self.sharpness)

@@ -130,7 +130,8 @@ class FlowDual(DualMethod):
 
     def _passes(self) -> Iterator[Work]:
         routing = yield from self._start()
-        gap, since_split, failed_searches, reaches = 1.0, 0, 0, [math.inf]
+        gap = self._gap(routing.flow.congestion())
+        since_split, failed_searches, reaches = 0, 0, [math.inf]
         while failed_searches < self._searches_owed:
             yield from routing.one_pass()
             since_split += 1
@@ -141,24 +142,28 @@ class FlowDual(DualMethod):
 
             survey = routing.survey()
             can_split = routing.landmarks < self._budget.most and not routing.has_every_node
-            gain = survey.blur + survey.excess + (survey.detours if can_split else 0.0)
+            detours = survey.detours if can_split else 0.0
+            gain = survey.blur + survey.excess + detours
             sampled = survey.excess + survey.detours
             reaches.append(1 / (congestion * max(1 - survey.blur - _DOUBT * sampled, 1e-9)))
             # It is the detours that one survey is apt to miss.
             self.reach = reaches[-1] if routing.has_every_node else max(reaches[-2:])
 
-            # What the survey does not explain, no flow can prove. Perhaps the cut is at fault.
             before, gap = gap, self._gap(congestion)
             slow, settled = gap > _SLOW * before, gain < _SETTLED * gap
-            if slow or gain < gap:
-                found = yield from self._search(routing, insist=settled)
+            split_is_due = can_split and gap > before / 2 and (slow or since_split > 1)
+
+            # What the survey does not explain, no flow can prove. Perhaps the cut is at fault.
+            stuck = self.stuck(self.patience // 3)
+            if stuck or ((slow or gain < gap) and not survey.blames_blur(gap)):
+                unexplained = stuck or survey.blur + detours < gap
+                found = yield from self._search(routing, widely=unexplained, insist=settled)
                 failed_searches = failed_searches + 1 if settled and not found else 0
                 gap = self._gap(congestion)
 
             closable = min(gap, gain)
             routing.sharpen(closable, survey, stuck=gap > _STUCK * before)
-            due = gap > before / 2 and (slow or since_split > 1)
-            if can_split and due and survey.detours > _SPLIT * closable:
+            if split_is_due and survey.detours > _SPLIT * closable:
                 yield from routing.split(self._target, self._budget.most)
                 since_split = 0
 
@@ -203,17 +208,17 @@ class FlowDual(DualMethod):
         self.forget()
         self._pieces = self._passes()
 
-    def _search(self, routing: Routing, insist: bool) -> Pieces[Work, None, bool]:
-        """Look for a sparser cut, and say whether there was one."""
+    def _search(self, routing: Routing, widely: bool, insist: bool) -> Pieces[Work, None, bool]:
+        """Look for a sparser cut, in the cheapest ways first, and say whether there was one."""
         value, count = self._rounding.value, min(max(4, routing.landmarks // 8), 16)
         self._rounding.sweep(routing.flow.distances(count, draw_seed(self._rng)))
         yield Work(0.0, routing.work(2 * count).seconds)
-        if self._rounding.value == value:
+        if widely and self._rounding.value == value:
             self._rounding.widen()
-        affordable = insist or self._search_seconds < self.seconds / 5
-        if self._is_large and affordable and self._rounding.value == value:
-            yield self._partition()
-            self._rounding.widen()
+            affordable = insist or self._search_seconds < self.seconds / 5
+            if self._is_large and affordable and self._rounding.value == value:
+                yield self._partition()
+                self._rounding.widen()
         if found := self._rounding.value < value:
             self.forget()
             self.measure(self._rounding.value)
