@@ -147,7 +147,7 @@ def threads() -> None:
     for target in targets("NY"):
         graph = load(target.file)
         runs = np.array(
-            [[solve(graph, {"threads": n, "seed": seed})[0] for n in (1, 2)] for seed in range(5)]
+            [[solve(graph, {"threads": n, "seed": seed})[0] for n in (1, 2)] for seed in range(10)]
         )
         one, two = map(statistics.mean, runs.T)
         ratios = ", ".join(f"{a / b:.2f}" for a, b in runs)

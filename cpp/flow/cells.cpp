@@ -208,9 +208,10 @@ Cells first_cells(const Trunk& trunk, const Goal& goal, Index least, Random& ran
     cells.sources.insert(cells.sources.end(), more.begin(), more.end());
     paths.extend(more, lengths.data());
   }
-  // A leaf is left in the trunk only if its edge is about as sparse a cut as the best.
+  // Without a landmark of its own, a leaf would put twice its mass on its edge.
   for (Node node = 0; node < graph.nodes() && cells.count() < goal.most_landmarks; ++node) {
     if (graph.arcs(node).size() > 1 || cells.sources[cells.owner[node]] == node) continue;
+    if (2 * trunk.mass[node] <= goal.congestion * degrees[node]) continue;
     cells.owner[node] = static_cast<std::int32_t>(cells.count());
     cells.sources.push_back(node);
   }

@@ -34,7 +34,7 @@ _LEAST_WEIGHT = 1e-60
 
 
 class Instance:
-    """Edge weights scaled to a maximum of 1 and node weights to a mean of 1.
+    """A connected graph, with edge weights scaled to a maximum of 1 and node weights to a mean of 1.
 
     If `rounded`, they also lose their last bits, where scaling leaves its mark: a graph then takes
     the very same steps in any unit.
@@ -50,7 +50,7 @@ class Instance:
         self.adjacency: Any = sparse.csr_array(
             (weights, adjacency.indices, adjacency.indptr), adjacency.shape
         )
-        self.degrees: Floats = self.adjacency.sum(axis=1)
+        self.degrees: Floats = np.add.reduceat(weights, adjacency.indptr[:-1])
         self.mass: Floats = shorten(node_weights / node_weights.mean())
         self.total_mass = exact_total(self.mass)
 

@@ -3,15 +3,15 @@
 import math
 from collections.abc import Generator as Pieces
 from collections.abc import Iterator
-from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 from numpy.random import Generator
 
 from fastfw import _core
 from fastfw._base.interrupts import cancelled_at
+from fastfw._base.side_by_side import side_by_side
 from fastfw._base.to_core import draw_seed
 from fastfw._base.work import Work, seconds_for
 from fastfw._cuts.certificate import Certificate, flow_certificate
@@ -21,7 +21,7 @@ from fastfw._cuts.flows.host import FlowsLost, Host
 from fastfw._cuts.flows.multipliers import row_count
 from fastfw._cuts.flows.proof import FlowProof, FlowProver
 from fastfw._cuts.flows.routing import Routing, Target
-from fastfw._cuts.flows.tree_flows import TreeFlows
+from fastfw._cuts.flows.tree_flows import Indices, TreeFlows
 from fastfw._cuts.sparsest.auto.dual_method import DualMethod
 from fastfw._cuts.sparsest.auto.flow_memory import FlowMemory, usable_flows
 from fastfw._cuts.sparsest.incumbent import Incumbent
@@ -177,28 +177,30 @@ class FlowDual(DualMethod):
         earlier = self._earlier and usable_flows(self._earlier, self._prover.tree)
         if earlier and len(earlier[0]) > self._budget.fitting:
             earlier = None
+        # METIS can only raise the floor. A lower one leaves a few more trees unfolded.
+        floor = (1 + min(self._tol, 0.01) / 2) / self._rounding.value
+        set_up = partial(self._set_up, floor, earlier[0] if earlier else np.empty(0, np.int32))
         if not earlier and self._is_large:
-            yield self._partition()
+            work, flow = side_by_side(self._partition, set_up)
+            yield work
             self._plan()
-        instance, target = self._instance, self._target
-        floor = (1 + min(self._tol, 0.01) / 2) * target.congestion
-        kept = earlier[0] if earlier else np.empty(0, np.int32)
-        with ThreadPoolExecutor(1) as beside:  # neither set-up has work for two threads
-            if self._is_large and _core.thread_count() > 1:
-                beside.submit(lambda: self._prover)
-            flow = self._host.flow(_core.Flow, instance.adjacency, instance.mass, floor, kept)
-            routing = self._routing = Routing(flow, self._host, self._rng)
-            if not earlier:
-                routing.place(target, self._budget)
+        else:
+            flow = set_up()
+        routing = self._routing = Routing(flow, self._host, self._rng)
         if earlier:
             yield from routing.resume(*earlier)
             routing.suit_sharpness(self._gap(self._prove(routing)))
         else:
-            yield from routing.complete(target)
+            yield from routing.start(self._target, self._budget)
             if self._is_large or self._gap(routing.flow.congestion()) <= self._tol:
                 self._prove(routing)
         yield from self._report()
         return routing
+
+    def _set_up(self, floor: float, kept: Indices) -> _core.Flow:
+        """What needs no good cut yet: the prover, and the flow's own copy of the graph."""
+        instance, _ = self._instance, self._prover
+        return self._host.flow(_core.Flow, instance.adjacency, instance.mass, floor, kept)
 
     def _start_again(self) -> None:
         """From the proof that a loss has left. The next step mends the flow."""
