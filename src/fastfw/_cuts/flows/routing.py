@@ -51,10 +51,9 @@ class Routing(Schedule[_core.Flow]):
         self.sharpness = self._first_sharpness = max(_BLUNTEST, 4 * self._edges**0.25)
         self._excesses: Floats | None = None  # of each landmark at its latest turn
 
-    def start(self, target: Target, budget: Budget) -> Iterator[Work]:
-        """Place the landmarks, and send each one's flow along a tree."""
+    def place(self, target: Target, budget: Budget) -> None:
+        """The first landmarks, which have no flow yet."""
         self.flow.place(*target, budget.least, budget.most, draw_seed(self._rng))
-        yield from self.complete(target)
 
     def complete(self, target: Target) -> Iterator[Work]:
         """Route the landmarks that have no flow. Trees are crude, so the prices must be blunt."""

@@ -34,7 +34,7 @@ _LEAST_WEIGHT = 1e-60
 
 
 class Instance:
-    """A connected graph, with edge weights scaled to a maximum of 1 and node weights to a mean of 1.
+    """A connected graph. Its edge weights are scaled to at most 1, and node weights to a mean of 1.
 
     If `rounded`, they also lose their last bits, where scaling leaves its mark: a graph then takes
     the very same steps in any unit.

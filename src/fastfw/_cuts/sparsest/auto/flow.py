@@ -23,7 +23,7 @@ from fastfw._cuts.flows.proof import FlowProof, FlowProver
 from fastfw._cuts.flows.routing import Routing, Target
 from fastfw._cuts.flows.tree_flows import Indices, TreeFlows
 from fastfw._cuts.sparsest.auto.dual_method import DualMethod
-from fastfw._cuts.sparsest.auto.flow_memory import FlowMemory, usable_flows
+from fastfw._cuts.sparsest.auto.flow_memory import FlowMemory, UsableFlows, usable_flows
 from fastfw._cuts.sparsest.incumbent import Incumbent
 from fastfw._cuts.sparsest.model import Instance
 
@@ -32,6 +32,7 @@ _SPLIT = 0.3  # the share of the gap that the cells' detours may make up
 _SETTLED = 0.05  # of the gap: if no more than this can be gained, the flow has done what it can
 _SLOW, _STUCK = 0.8, 0.97  # a pass that leaves more than these shares of the gap
 _DOUBT = 1.5  # a survey may miss a third of what can be gained
+_STALE_SECONDS, _STALE_GAP = 2.0, 10  # a proof so old, or so many times too weak, is renewed
 _LAST_SEARCHES = 3  # for a better cut, before it gives up
 
 
@@ -58,12 +59,12 @@ class FlowDual(DualMethod):
         self._is_large = instance.order >= _MULTILEVEL_NODES
         self._routing: Routing | None = None
         self._pieces = self._passes()
-        self._search_seconds = 0.0
+        self._search_seconds = self._proved_at = 0.0
         self._plan()
 
     @property
     def proof(self) -> FlowProof | None:
-        """The best so far. A split sets a flow back for a while, so each better pass is proven."""
+        """The best so far, since a split sets a flow back for a while."""
         return self._best.proof
 
     def step(self) -> Work:
@@ -135,7 +136,12 @@ class FlowDual(DualMethod):
         while failed_searches < self._searches_owed:
             yield from routing.one_pass()
             since_split += 1
-            congestion = self._prove(routing)
+            congestion = routing.flow.congestion()
+            before, gap = gap, self._gap(congestion)
+            self.estimate = max(self.estimate, 1 / congestion)
+            slow = gap > _SLOW * before
+            if slow or self._proof_is_due(gap):
+                self._prove(routing)
             self.step_seconds = routing.work(routing.landmarks).seconds
             self.measure(self._rounding.value)
             yield from self._report()
@@ -149,8 +155,7 @@ class FlowDual(DualMethod):
             # It is the detours that one survey is apt to miss.
             self.reach = reaches[-1] if routing.has_every_node else max(reaches[-2:])
 
-            before, gap = gap, self._gap(congestion)
-            slow, settled = gap > _SLOW * before, gain < _SETTLED * gap
+            settled = gain < _SETTLED * gap
             split_is_due = can_split and gap > before / 2 and (slow or since_split > 1)
 
             # What the survey does not explain, no flow can prove. Perhaps the cut is at fault.
@@ -159,11 +164,13 @@ class FlowDual(DualMethod):
                 unexplained = stuck or survey.blur + detours < gap
                 found = yield from self._search(routing, widely=unexplained, insist=settled)
                 failed_searches = failed_searches + 1 if settled and not found else 0
-                gap = self._gap(congestion)
+                if (gap := self._gap(congestion)) <= self._tol:
+                    self._prove(routing)
 
             closable = min(gap, gain)
             routing.sharpen(closable, survey, stuck=gap > _STUCK * before)
             if split_is_due and survey.detours > _SPLIT * closable:
+                self._prove(routing)
                 yield from routing.split(self._target, self._budget.most)
                 since_split = 0
 
@@ -177,30 +184,40 @@ class FlowDual(DualMethod):
         earlier = self._earlier and usable_flows(self._earlier, self._prover.tree)
         if earlier and len(earlier[0]) > self._budget.fitting:
             earlier = None
-        # METIS can only raise the floor. A lower one leaves a few more trees unfolded.
-        floor = (1 + min(self._tol, 0.01) / 2) / self._rounding.value
-        set_up = partial(self._set_up, floor, earlier[0] if earlier else np.empty(0, np.int32))
-        if not earlier and self._is_large:
-            work, flow = side_by_side(self._partition, set_up)
-            yield work
-            self._plan()
-        else:
-            flow = set_up()
-        routing = self._routing = Routing(flow, self._host, self._rng)
-        if earlier:
-            yield from routing.resume(*earlier)
-            routing.suit_sharpness(self._gap(self._prove(routing)))
-        else:
-            yield from routing.start(self._target, self._budget)
-            if self._is_large or self._gap(routing.flow.congestion()) <= self._tol:
-                self._prove(routing)
+        routing = yield from self._resume(earlier) if earlier else self._route()
         yield from self._report()
         return routing
 
-    def _set_up(self, floor: float, kept: Indices) -> _core.Flow:
-        """What needs no good cut yet: the prover, and the flow's own copy of the graph."""
-        instance, _ = self._instance, self._prover
-        return self._host.flow(_core.Flow, instance.adjacency, instance.mass, floor, kept)
+    def _route(self) -> Pieces[Work, None, Routing]:
+        new_routing = partial(self._new_routing, self._floor, np.empty(0, np.int32))
+        if self._is_large:
+            # METIS can only raise the floor. The lower one leaves a few more trees unfolded.
+            work, routing = side_by_side(self._partition, new_routing)
+            yield work
+            side_by_side(partial(self._place, routing), lambda: self._prover)
+        else:
+            self._place(routing := new_routing())
+        yield from routing.complete(self._target)
+        if self._is_large or self._gap(routing.flow.congestion()) <= self._tol:
+            self._prove(routing)
+        return routing
+
+    def _resume(self, earlier: UsableFlows) -> Pieces[Work, None, Routing]:
+        routing = self._routing = self._new_routing(self._floor, earlier[0])
+        yield from routing.resume(*earlier)
+        self._prove(routing)
+        routing.suit_sharpness(self._gap(routing.flow.congestion()))
+        return routing
+
+    def _new_routing(self, floor: float, kept: Indices) -> Routing:
+        instance, host = self._instance, self._host
+        flow = host.flow(_core.Flow, instance.adjacency, instance.mass, floor, kept)
+        return Routing(flow, host, self._rng)
+
+    def _place(self, routing: Routing) -> None:
+        self._plan()
+        self._routing = routing
+        routing.place(self._target, self._budget)
 
     def _start_again(self) -> None:
         """From the proof that a loss has left. The next step mends the flow."""
@@ -245,6 +262,11 @@ class FlowDual(DualMethod):
         return _LAST_SEARCHES if self._is_large and self._budget.needed <= self._budget.most else 1
 
     @property
+    def _floor(self) -> float:
+        """A congestion that is low enough."""
+        return (1 + min(self._tol, 0.01) / 2) / self._rounding.value
+
+    @property
     def _target(self) -> Target:
         return Target(self._rounding.best.side, 1 / self._rounding.value)
 
@@ -260,14 +282,18 @@ class FlowDual(DualMethod):
     def _prover(self) -> FlowProver:
         return FlowProver(*self._instance.given)
 
-    def _prove(self, routing: Routing) -> float:
-        """Returns the congestion."""
-        flow = routing.flow
-        congestion = flow.congestion()
-        if self.proof is None or self.estimate * congestion < 1 - 1e-8:
+    def _proof_is_due(self, gap: float) -> bool:
+        """While short passes gain fast, each would only replace the proof of the last."""
+        if self.proof is None or gap <= self._tol:
+            return True
+        proven = 1 - self.proof.bound / self._instance.unit / self._rounding.value
+        return proven > _STALE_GAP * gap or self.seconds > self._proved_at + _STALE_SECONDS
+
+    def _prove(self, routing: Routing) -> None:
+        flow, proof, self._proved_at = routing.flow, self.proof, self.seconds
+        if proof is None or proof.bound / self._instance.unit * flow.congestion() < 1 - 1e-8:
             along_chords = self._host.rows(self._prover, flow)
             self._keep(self._prover.prove(flow.sources(), flow.cells(), along_chords, self._host))
-        return congestion
 
     def _keep(self, proof: FlowProof) -> None:
         self._best.offer(proof)

@@ -23,12 +23,11 @@ class AllPairsFlow(NamedTuple):
 
 
 FlowMemory = TreeFlows | AllPairsFlow
+UsableFlows = tuple[Indices, Indices, Iterable[Any]]  # the sources, the cells and the flows
 
 
-def usable_flows(
-    memory: FlowMemory | None, tree: SpanningTree
-) -> tuple[Indices, Indices, Iterable[Any]] | None:
-    """The sources, cells and flows, if they are whole and run along this graph's edges."""
+def usable_flows(memory: FlowMemory | None, tree: SpanningTree) -> UsableFlows | None:
+    """If they are whole and run along this graph's edges."""
     if isinstance(memory, TreeFlows) and _same(memory.tree[:2], tree) and memory.scale > 0:
         return memory.sources, memory.cells, memory
     if isinstance(memory, AllPairsFlow) and _same(memory.ends, tree):
