@@ -2,12 +2,11 @@
 #pragma once
 
 #include <atomic>
-#include <chrono>
 #include <condition_variable>
 #include <mutex>
-#include <thread>
 
 #include "base/index.hpp"
+#include "base/spinning.hpp"
 
 namespace fastfw {
 
@@ -16,10 +15,7 @@ class Sequence {
   // Returns once this step is finished, and at once for a negative one.
   void await(Index step) {
     const auto finished = [&] { return finished_.load(std::memory_order_acquire) > step; };
-    if (finished()) return;
-    const auto drowsy = std::chrono::steady_clock::now() + kSpin;
-    while (!finished() && std::chrono::steady_clock::now() < drowsy) std::this_thread::yield();
-    if (finished()) return;
+    if (comes_soon(finished)) return;
     std::unique_lock lock(mutex_);
     advanced_.wait(lock, finished);
   }
@@ -34,9 +30,6 @@ class Sequence {
   }
 
  private:
-  // Waking a thread takes longer than a step on a small graph.
-  static constexpr std::chrono::microseconds kSpin{300};
-
   std::atomic<Index> finished_{0};
   std::mutex mutex_;
   std::condition_variable advanced_;

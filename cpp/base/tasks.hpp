@@ -9,6 +9,7 @@
 #include <mutex>
 
 #include "base/index.hpp"
+#include "base/spinning.hpp"
 #include "base/threads.hpp"
 #include "base/watch.hpp"
 
@@ -21,7 +22,7 @@ void run_tasks(Index count, bool parallel, Watch& watch, Task task) {
   std::atomic<Index> next{0};
   std::mutex mutex;
   std::condition_variable finishing;
-  int finished = 0;
+  std::atomic<int> finished{0};
   std::exception_ptr error;
   [[maybe_unused]] const bool shared = parallel && count > 1;
 #pragma omp parallel if (shared)
@@ -33,14 +34,18 @@ void run_tasks(Index count, bool parallel, Watch& watch, Task task) {
       own_error = std::current_exception();
       next = count;
     }
-    std::unique_lock lock(mutex);
-    if (own_error) error = own_error;
-    ++finished;
+    {
+      const std::lock_guard lock(mutex);
+      if (own_error) error = own_error;
+      ++finished;
+    }
     finishing.notify_one();
     // Only the first thread can ask the alarm, so it goes on asking while the others work.
-    while (thread_number() == 0 && finished < team_size()) {
-      finishing.wait_for(lock, std::chrono::milliseconds(20));
-      watch.expired();
+    const auto all_finished = [&] { return finished == team_size(); };
+    if (thread_number() == 0 && !comes_soon(all_finished)) {
+      std::unique_lock lock(mutex);
+      while (!finishing.wait_for(lock, std::chrono::milliseconds(20), all_finished))
+        watch.expired();
     }
   }
   if (error) std::rethrow_exception(error);

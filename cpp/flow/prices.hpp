@@ -30,7 +30,7 @@ inline Marginal marginal_cost(double level) {
 
 inline double flow_length(const Vector& flow, std::span<const double> lengths) {
   double total = 0;
-#pragma omp simd reduction(+ : total)
+#pragma omp simd reduction(+ : total) simdlen(8)
   for (std::size_t e = 0; e < flow.size(); ++e) total += std::abs(flow[e]) * lengths[e];
   return total;
 }

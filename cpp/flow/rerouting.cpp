@@ -12,6 +12,7 @@ constexpr double kInfinity = std::numeric_limits<double>::infinity();
 // No shift may lengthen an edge by much more than e to this power: the Newton model ends there.
 constexpr double kTrust = 2;
 constexpr double kFar = 2;  // a way this many times as long as another is far too long
+constexpr Edge kDense = 8;  // edges for each node
 constexpr int kShiftsPerArc = 3;
 constexpr int kNewtonSteps = 8;
 // Long detours in great numbers would make a step quadratic.
@@ -52,11 +53,14 @@ double Rerouter::find_detours(const Vector& flow) {
   const Vector& distances = tree.distances();
   detours_.clear();
   double total = 0;
+  for (Edge e = 0; e < graph_.edges(); ++e)
+    summed_lengths[e] += std::min(prices.length(e), longest);
+  const bool mostly_unused = graph_.edges() / kDense > graph_.nodes();
   for (Edge e = 0; e < graph_.edges(); ++e) {
+    if (mostly_unused && flow[e] == 0) continue;
     const double rise = distances[graph_.heads[e]] - distances[graph_.tails[e]];
     const double length = std::abs(flow[e]) * prices.length(e);
     const double excess = length - flow[e] * rise;
-    summed_lengths[e] += std::min(prices.length(e), longest);
     if (excess > 1e-7 * length && std::abs(rise) < kInfinity) {
       detours_.emplace_back(excess, e);
       total += excess;

@@ -45,6 +45,7 @@ void ShortestPaths::extend(std::span<const Node> sources, const double* lengths)
       settled_.push_back(node);
       __builtin_prefetch(graph_.arcs(node).data());
     });
+    if (settled_.size() == distances_.size()) continue;
     for (; scanned < settled_.size(); ++scanned) {
       const Node node = settled_[scanned];
       const double distance = distances[node];

@@ -9,7 +9,7 @@ from scipy import sparse
 
 import fastfw
 from fastfw._base import memory
-from fastfw._cuts.flows import host, schedule
+from fastfw._cuts.flows import schedule
 from fastfw._cuts.sparsest.auto.flow import FlowDual
 from fastfw._model import triangle_working_set
 
@@ -44,8 +44,7 @@ def test_the_certificate_gives_the_bound_wherever_the_run_stops(steps):
 
 
 def test_a_flow_stopped_in_mid_pass_is_proven_too(monkeypatch):
-    for module in host, schedule:
-        monkeypatch.setattr(module, "PIECE_SECONDS", 5e-4)
+    monkeypatch.setattr(schedule, "PIECE_SECONDS", 5e-4)
     graph = nx.grid_2d_graph(9, 11)
     cuts = [fastfw.sparsest_cut(graph, tol=0, max_iter=steps) for steps in range(2, 20, 3)]
     for cut in cuts:

@@ -92,10 +92,10 @@ class Cluster(Host):
         flow: AnyFlow = shared(self._workers, adjacency, mass, floor, kept)
         return flow
 
-    def pieces(self, flow: Any, landmarks: Indices, turn_seconds: float) -> Iterator[Indices]:
+    def pieces(self, flow: Any, landmarks: Indices, size: int) -> Iterator[Indices]:
         if isinstance(flow, Shared):
             return flow.rounds(landmarks)
-        return super().pieces(flow, landmarks, turn_seconds)
+        return super().pieces(flow, landmarks, size)
 
     def rows(self, prover: Prover, flow: Any) -> Rows:
         if not isinstance(flow, Shared):

@@ -14,8 +14,6 @@ from fastfw._base.row_file import Rows, Singles, blocks_of
 from fastfw._base.to_core import core_sparse
 from fastfw._cuts.flows.tree_flows import Indices
 
-PIECE_SECONDS = 0.5  # a longer pass is split, so that limits and callbacks get their turn
-
 AnyFlow = TypeVar("AnyFlow", _core.Flow, _core.ElasticFlow)
 
 
@@ -63,9 +61,8 @@ class Host:
         """With no landmarks yet."""
         return kind(core_sparse(adjacency), mass, floor, kept)
 
-    def pieces(self, flow: Any, landmarks: Indices, turn_seconds: float) -> Iterator[Indices]:
-        """These turns, in the groups to ask the flow for."""
-        size = _core.thread_count() * math.ceil(PIECE_SECONDS / turn_seconds)
+    def pieces(self, flow: Any, landmarks: Indices, size: int) -> Iterator[Indices]:
+        """These turns, in the groups to ask the flow for. A cluster chooses their size itself."""
         return (landmarks[first : first + size] for first in range(0, len(landmarks), size))
 
     def rows(self, prover: Prover, flow: Any) -> Rows:

@@ -19,6 +19,7 @@ from fastfw._cuts.flows.tree_flows import Indices
 _BLUNTEST = 20.0
 _SHARPNESS_TIMES_GAP = 2.5  # the soft maximum then costs about half of the gap
 _MOST_TURNS = 6  # of one landmark in a pass
+_LOOKS, _TURNS_PER_LOOK = 8, 10  # at the congestion in a pass, and for each thread between two
 _RELIEFS = 12
 _FIRST_RELIEFS, _LEAP = 4, 0.93  # more follow while each leaves at most this of the congestion
 
@@ -68,21 +69,10 @@ class Routing(Schedule[_core.Flow]):
         self.flow.resume(sources, cells)
         yield from merged(self._adapt(flows))
 
-    def one_pass(self) -> Iterator[Work]:
-        """As many turns as there are landmarks, and more of them for those with more to gain."""
-        count = self.landmarks
-        if self._excesses is None or not self._excesses.any():
-            yield from self._turns(self._rng.permutation(count))
-            return
-        gains, blame = np.sqrt(self._excesses), self.flow.costs(4 * self.sharpness)
-        odds = 0.1 / count + 0.6 * gains / gains.sum() + 0.3 * blame / blame.sum()
-        turns = count * odds + self._rng.random(count)
-        turns = np.minimum(turns, _MOST_TURNS).astype(int)
-        landmarks = np.repeat(np.arange(count), turns)
-        earlier = np.arange(len(landmarks)) - np.repeat(np.cumsum(turns) - turns, turns)
-        times = (earlier + self._rng.random(count)[landmarks]) / turns[landmarks]
-        whole_batches = max(len(times) - len(times) % _core.thread_count(), min(len(times), 4))
-        yield from self._turns(landmarks[np.argsort(times)[:whole_batches]])
+    def one_pass(self, goal: float | None) -> Iterator[Work]:
+        """It ends early if it reaches a congestion that is given as its goal."""
+        turns = self._draw_turns()
+        return self._turns(turns) if goal is None else merged(self._turns_until(turns, goal))
 
     def survey(self) -> Survey:
         """Of the pass that has just ended."""
@@ -104,7 +94,7 @@ class Routing(Schedule[_core.Flow]):
         self.sharpness = min(max(wanted, self.sharpness / 2, _BLUNTEST), 2 * self.sharpness, 1e9)
 
     def suit_sharpness(self, gap: float) -> None:
-        """For a flow that was resumed."""
+        """For a flow that starts close to the cut."""
         self.sharpness = max(self.sharpness, _SHARPNESS_TIMES_GAP / 2 / max(gap, 1e-6))
 
     def split(self, target: Target, most: int) -> Iterator[Work]:
@@ -114,6 +104,21 @@ class Routing(Schedule[_core.Flow]):
         yield self.work(self.landmarks / 2)
         yield from merged(self._relieve(before * (1 + 1 / self.sharpness), _RELIEFS))
         self._excesses = None
+
+    def _draw_turns(self) -> Any:
+        """As many as there are landmarks, and more of them for those with more to gain."""
+        count = self.landmarks
+        if self._excesses is None or not self._excesses.any():
+            return self._rng.permutation(count)
+        gains, blame = np.sqrt(self._excesses), self.flow.costs(4 * self.sharpness)
+        odds = 0.1 / count + 0.6 * gains / gains.sum() + 0.3 * blame / blame.sum()
+        turns = count * odds + self._rng.random(count)
+        turns = np.minimum(turns, _MOST_TURNS).astype(int)
+        landmarks = np.repeat(np.arange(count), turns)
+        earlier = np.arange(len(landmarks)) - np.repeat(np.cumsum(turns) - turns, turns)
+        times = (earlier + self._rng.random(count)[landmarks]) / turns[landmarks]
+        whole_batches = max(len(times) - len(times) % _core.thread_count(), min(len(times), 4))
+        return landmarks[np.argsort(times)[:whole_batches]]
 
     def _adapt(self, flows: Iterable[Any]) -> Iterator[Work]:
         for landmark, flow in enumerate(flows):
@@ -136,9 +141,16 @@ class Routing(Schedule[_core.Flow]):
             dearest = dearest[: max(2, np.count_nonzero(surcharges >= surcharges.max() / 20))]
             yield from self._turns(np.resize(dearest, min(turns, 4 * len(dearest))))
 
-    def _turns(self, landmarks: Any) -> Iterator[Work]:
+    def _turns_until(self, landmarks: Any, goal: float) -> Iterator[Work]:
+        longest = max(len(landmarks) // _LOOKS, _TURNS_PER_LOOK * _core.thread_count())
+        for work in self._turns(landmarks, longest):
+            yield work
+            if self.flow.congestion() <= goal:
+                return
+
+    def _turns(self, landmarks: Any, longest: float = math.inf) -> Iterator[Work]:
         if self._excesses is None or len(self._excesses) != self.landmarks:
             self._excesses = np.zeros(self.landmarks)
-        for piece in self._pieces(landmarks):
+        for piece in self._pieces(landmarks, longest):
             self._excesses[piece] = self.flow.improve(piece, self.sharpness)
             yield self.work(len(piece))

@@ -1,5 +1,6 @@
 """What the schedules of both kinds of landmark flow share: their work, in short pieces."""
 
+import math
 from collections.abc import Iterator
 from typing import Any, Generic, TypeVar
 
@@ -9,9 +10,10 @@ from numpy.random import Generator
 from fastfw import _core
 from fastfw._base.work import Work
 from fastfw._cuts.flows.budget import turn_seconds
-from fastfw._cuts.flows.host import PIECE_SECONDS, Host
+from fastfw._cuts.flows.host import Host
 from fastfw._cuts.flows.tree_flows import Indices
 
+PIECE_SECONDS = 0.5  # a longer pass is split, so that limits and callbacks get their turn
 _LANDMARKS_PER_SPEEDUP = 40  # a cluster's threads need about twenty each to keep busy
 
 AnyFlow = TypeVar("AnyFlow", bound=_core.LandmarkFlow)
@@ -52,8 +54,9 @@ class Schedule(Generic[AnyFlow]):
                 self.flow.route(piece, self.sharpness)
                 yield self.work(len(piece) / self.turn_cost)
 
-    def _pieces(self, landmarks: Any) -> Iterator[Indices]:
-        return self._host.pieces(self.flow, landmarks.astype(np.int32), self.work(1).seconds)
+    def _pieces(self, landmarks: Any, longest: float = math.inf) -> Iterator[Indices]:
+        size = _core.thread_count() * math.ceil(PIECE_SECONDS / self.work(1).seconds)
+        return self._host.pieces(self.flow, landmarks.astype(np.int32), int(min(size, longest)))
 
     def _end_pass(self) -> None:
         self.flow.renew_mean_lengths(self.flow.take_summed_lengths())

@@ -32,7 +32,9 @@ _SPLIT = 0.3  # the share of the gap that the cells' detours may make up
 _SETTLED = 0.05  # of the gap: if no more than this can be gained, the flow has done what it can
 _SLOW, _STUCK = 0.8, 0.97  # a pass that leaves more than these shares of the gap
 _DOUBT = 1.5  # a survey may miss a third of what can be gained
-_STALE_SECONDS, _STALE_GAP = 2.0, 10  # a proof so old, or so many times too weak, is renewed
+_FRESH_SECONDS, _STALE_SECONDS = 0.1, 2.0  # ages of a proof
+_STALE_GAP = 10  # a proof that is not fresh is renewed if its gap would shrink so many times
+_NEAR = 30  # times tol: from such a gap, a part of a pass may be enough
 _LAST_SEARCHES = 3  # for a better cut, before it gives up
 
 
@@ -134,7 +136,7 @@ class FlowDual(DualMethod):
         gap = self._gap(routing.flow.congestion())
         since_split, failed_searches, reaches = 0, 0, [math.inf]
         while failed_searches < self._searches_owed:
-            yield from routing.one_pass()
+            yield from routing.one_pass(self._goal if gap < _NEAR * self._tol else None)
             since_split += 1
             congestion = routing.flow.congestion()
             before, gap = gap, self._gap(congestion)
@@ -185,6 +187,7 @@ class FlowDual(DualMethod):
         if earlier and len(earlier[0]) > self._budget.fitting:
             earlier = None
         routing = yield from self._resume(earlier) if earlier else self._route()
+        routing.suit_sharpness(self._gap(routing.flow.congestion()))
         yield from self._report()
         return routing
 
@@ -206,7 +209,6 @@ class FlowDual(DualMethod):
         routing = self._routing = self._new_routing(self._floor, earlier[0])
         yield from routing.resume(*earlier)
         self._prove(routing)
-        routing.suit_sharpness(self._gap(routing.flow.congestion()))
         return routing
 
     def _new_routing(self, floor: float, kept: Indices) -> Routing:
@@ -263,8 +265,13 @@ class FlowDual(DualMethod):
 
     @property
     def _floor(self) -> float:
-        """A congestion that is low enough."""
+        """No flow need be less congested."""
         return (1 + min(self._tol, 0.01) / 2) / self._rounding.value
+
+    @property
+    def _goal(self) -> float:
+        """The congestion that ends the run, with some to spare for the proof's rounding."""
+        return 1 / (self._rounding.value * (1 - min(0.99 * self._tol, 0.99)))
 
     @property
     def _target(self) -> Target:
@@ -284,10 +291,9 @@ class FlowDual(DualMethod):
 
     def _proof_is_due(self, gap: float) -> bool:
         """While short passes gain fast, each would only replace the proof of the last."""
-        if self.proof is None or gap <= self._tol:
-            return True
-        proven = 1 - self.proof.bound / self._instance.unit / self._rounding.value
-        return proven > _STALE_GAP * gap or self.seconds > self._proved_at + _STALE_SECONDS
+        waited, bound = self.seconds - self._proved_at, self.proof.bound if self.proof else 0.0
+        is_weak = 1 - bound / self._instance.unit / self._rounding.value > _STALE_GAP * gap
+        return gap <= self._tol or waited > (_FRESH_SECONDS if is_weak else _STALE_SECONDS)
 
     def _prove(self, routing: Routing) -> None:
         flow, proof, self._proved_at = routing.flow, self.proof, self.seconds
