@@ -14,6 +14,8 @@ namespace fastfw {
 
 namespace {
 
+constexpr double kNegligible = 1e-2;  // of all flows' costs
+
 struct Rise {
   Edge edge;
   double load;
@@ -188,7 +190,21 @@ Vector Flow::costs(double sharpness) {
   hire();
   Prices& prices = workers_[0].prices;
   prices.reset(loads_, sharpness, reference());
-  return flow_lengths(prices.lengths());
+  const Edge edges = trunk_.graph.edges();
+  const double least = kNegligible * flow_length(loads_, prices.lengths()) / edges;
+  std::vector<Edge> dear;
+  for (Edge e = 0; e < edges; ++e) {
+    if (loads_[e] * prices.length(e) >= least) dear.push_back(e);
+  }
+  Vector costs(rows());
+#pragma omp parallel for schedule(static) if (rows() * std::ssize(dear) > kParallelSize)
+  for (Index landmark = 0; landmark < rows(); ++landmark) {
+    if (!holds(landmark)) continue;
+    double cost = 0;
+    for (const Edge e : dear) cost += std::abs(flows_[landmark][e]) * prices.length(e);
+    costs[landmark] = cost;
+  }
+  return costs;
 }
 
 void Flow::write_flows(std::span<const std::int32_t> landmarks, std::span<const Edge> edges,

@@ -36,7 +36,8 @@ class Flow final : public LandmarkFlow {
   // Adds landmarks where the survey found the longest detours. They inherit their cells' flows.
   void split(const bool* side, double floor, Index most, std::uint64_t seed);
 
-  // The length of each landmark's flow, at this sharpness.
+  // The length of each landmark's flow at this sharpness, without the edges that together make up
+  // less than a hundredth of them all. That is often nearly every edge.
   [[nodiscard]] Vector costs(double sharpness);
 
   // The congestion at which the prices stand at 1.

@@ -84,7 +84,9 @@ def test_costs_and_distances_match_their_twins(d, rng):
     congestions = np.abs(routed.flows).sum(axis=0, dtype=float) / routed.capacities
     levels = 10 * (congestions / congestions.max() - 1)
     lengths = np.exp(4 * np.arcsinh(levels / 4)) / routed.capacities
-    assert_allclose(routed.flow.costs(10.0), np.abs(routed.flows) @ lengths, rtol=1e-5)
+    volumes = congestions * routed.capacities * lengths
+    dear = volumes >= volumes.mean() / 100
+    assert_allclose(routed.flow.costs(10.0), np.abs(routed.flows) @ (lengths * dear), rtol=1e-5)
 
     # After a single turn, the mean lengths are those that it saw.
     routed.flow.improve(np.int32([0]), 10.0)

@@ -135,7 +135,7 @@ class Routing(Schedule[_core.Flow]):
             if done >= rounds and trail[-1] > _LEAP * trail[-2]:
                 break
             costs = self.flow.costs(self.sharpness)
-            surcharges = costs - weights * np.median(costs / weights)
+            surcharges = costs - weights * np.sort(costs / weights)[len(costs) // 2]
             turns = 2 * max(1, len(weights) // 16)
             dearest = np.argsort(-surcharges)[:turns]
             dearest = dearest[: max(2, np.count_nonzero(surcharges >= surcharges.max() / 20))]

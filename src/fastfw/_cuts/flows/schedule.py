@@ -28,6 +28,7 @@ class Schedule(Generic[AnyFlow]):
     def __init__(self, flow: AnyFlow, host: Host, rng: Generator) -> None:
         self.flow, self._host, self._rng = flow, host, rng
         self._nodes, self._edges = flow.size()
+        self._turn_seconds = turn_seconds(self._nodes, self._edges)
 
     @property
     def landmarks(self) -> int:
@@ -40,7 +41,7 @@ class Schedule(Generic[AnyFlow]):
     def work(self, turns: float) -> Work:
         """The cost of so many landmarks' turns."""
         speedup = min(self._host.speedup, max(1.0, self.landmarks / _LANDMARKS_PER_SPEEDUP))
-        seconds = self.turn_cost * turn_seconds(self._nodes, self._edges) / speedup
+        seconds = self.turn_cost * self._turn_seconds / speedup
         return Work(2 * turns * self._edges, turns * seconds)
 
     def _route(self) -> Iterator[Work]:

@@ -8,6 +8,8 @@ from fastfw._base.arrays import Floats
 from fastfw._base.work import Work
 from fastfw._cuts.certificate import Certificate
 
+FRESH_SECONDS = 0.1  # nobody follows the progress more closely, so no sooner proof need report it
+
 
 class DualMethod(ABC):
     """Works in the solver's units, and counts its time as `Work` does.

@@ -22,7 +22,7 @@ from fastfw._cuts.flows.multipliers import row_count
 from fastfw._cuts.flows.proof import FlowProof, FlowProver
 from fastfw._cuts.flows.routing import Routing, Target
 from fastfw._cuts.flows.tree_flows import Indices, TreeFlows
-from fastfw._cuts.sparsest.auto.dual_method import DualMethod
+from fastfw._cuts.sparsest.auto.dual_method import FRESH_SECONDS, DualMethod
 from fastfw._cuts.sparsest.auto.flow_memory import FlowMemory, UsableFlows, usable_flows
 from fastfw._cuts.sparsest.incumbent import Incumbent
 from fastfw._cuts.sparsest.model import Instance
@@ -32,8 +32,7 @@ _SPLIT = 0.3  # the share of the gap that the cells' detours may make up
 _SETTLED = 0.05  # of the gap: if no more than this can be gained, the flow has done what it can
 _SLOW, _STUCK = 0.8, 0.97  # a pass that leaves more than these shares of the gap
 _DOUBT = 1.5  # a survey may miss a third of what can be gained
-_FRESH_SECONDS, _STALE_SECONDS = 0.1, 2.0  # ages of a proof
-_STALE_GAP = 10  # a proof that is not fresh is renewed if its gap would shrink so many times
+_STALE_SECONDS, _STALE_GAP = 2.0, 10  # a proof so old, or with so many times the gap, is renewed
 _NEAR = 30  # times tol: from such a gap, a part of a pass may be enough
 _LAST_SEARCHES = 3  # for a better cut, before it gives up
 
@@ -293,7 +292,7 @@ class FlowDual(DualMethod):
         """While short passes gain fast, each would only replace the proof of the last."""
         waited, bound = self.seconds - self._proved_at, self.proof.bound if self.proof else 0.0
         is_weak = 1 - bound / self._instance.unit / self._rounding.value > _STALE_GAP * gap
-        return gap <= self._tol or waited > (_FRESH_SECONDS if is_weak else _STALE_SECONDS)
+        return gap <= self._tol or waited > (FRESH_SECONDS if is_weak else _STALE_SECONDS)
 
     def _prove(self, routing: Routing) -> None:
         flow, proof, self._proved_at = routing.flow, self.proof, self.seconds

@@ -11,7 +11,7 @@ from numpy.random import Generator
 from fastfw._base.memory import BYTES_PER_PAIR, need_and_limit
 from fastfw._base.work import proof_seconds, seconds_for
 from fastfw._cuts.certificate import Certificate
-from fastfw._cuts.sparsest.auto.dual_method import DualMethod
+from fastfw._cuts.sparsest.auto.dual_method import FRESH_SECONDS, DualMethod
 from fastfw._cuts.sparsest.auto.flow import FlowDual
 from fastfw._cuts.sparsest.bounds import Prover
 from fastfw._cuts.sparsest.incumbent import Incumbent
@@ -88,7 +88,8 @@ class ProofMonitor:
             done = promised <= self._tol and waited >= self._failures
             early = self._proved_at == 0 and self._instance.order > 3000
             patience = _FIRST_PATIENCE if early else _INTERIM_PATIENCE
-            if done or (waited > patience and promised < self.state.gap / 2):
+            overdue = waited > patience and spent > FRESH_SECONDS
+            if done or (overdue and promised < self.state.gap / 2):
                 self.consider(dual.certificate(), dual)
                 self._proved_at = spent
                 self._failures += done
