@@ -12,13 +12,13 @@
 #include <limits>
 #include <utility>
 
-#include "graph/edge_list.hpp"
+#include "graph/node_heap.hpp"
 
 namespace fastfw {
 
 class BucketQueue {
  public:
-  BucketQueue() { firsts_.fill(kEnd); }
+  explicit BucketQueue(Node nodes) : far_(nodes) { firsts_.fill(kEnd); }
 
   // For an empty queue.
   void start(double shortest_edge) {
@@ -34,7 +34,7 @@ class BucketQueue {
     if (const double place = place_of(distance); place < horizon()) {
       link(static_cast<Index>(place), {distance, node});
     } else {
-      push_far({distance, node});
+      far_.push({distance, node});
     }
   }
 
@@ -64,7 +64,6 @@ class BucketQueue {
   };
 
   static std::uint64_t bit(std::uint64_t place) { return std::uint64_t{1} << (place % kBits); }
-  static bool farther(const Entry& a, const Entry& b) { return a.distance > b.distance; }
 
   [[nodiscard]] double place_of(double distance) const {
     return (distance - origin_) * per_length_;
@@ -84,24 +83,18 @@ class BucketQueue {
     used_words_ |= bit(slot / kBits);
   }
 
-  void push_far(Entry entry) {
-    far_.push_back(entry);
-    std::ranges::push_heap(far_, farther);
-  }
-
   // To the nearest bucket in use. The ring then takes in what it has come to cover.
   void advance() {
     if (used_words_ == 0) {
-      origin_ = far_.front().distance;
+      origin_ = far_.nearest();
       current_ = 0;
     } else {
       const auto slot = static_cast<std::uint64_t>(current_) % kBuckets;
       current_ += static_cast<Index>((next_used(slot) - slot) % kBuckets);
     }
-    while (!far_.empty() && place_of(far_.front().distance) < horizon()) {
-      link(static_cast<Index>(place_of(far_.front().distance)), far_.front());
-      std::ranges::pop_heap(far_, farther);
-      far_.pop_back();
+    while (place_of(far_.nearest()) < horizon()) {
+      const auto [distance, node] = far_.pop();
+      link(static_cast<Index>(place_of(distance)), {distance, node});
     }
   }
 
@@ -124,7 +117,7 @@ class BucketQueue {
   std::uint64_t used_words_ = 0;
   std::vector<Entry> entries_;
   Link free_ = kEnd;
-  std::vector<Entry> far_;
+  NodeHeap far_;
 };
 
 }  // namespace fastfw

@@ -21,7 +21,7 @@ double shortest_of(const double* lengths, Edge count) {
 }  // namespace
 
 ShortestPaths::ShortestPaths(const EdgeList& graph)
-    : graph_(graph), distances_(graph.nodes()), parents_(graph.nodes()) {
+    : graph_(graph), distances_(graph.nodes()), parents_(graph.nodes()), queue_(graph.nodes()) {
   settled_.reserve(graph.nodes());
 }
 
