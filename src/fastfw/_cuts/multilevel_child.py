@@ -34,10 +34,11 @@ def main() -> None:
     resource.setrlimit(resource.RLIMIT_CORE, (0, 0))  # a crash leaves no file behind
     replies = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # METIS prints
-    job = marshal.load(sys.stdin.buffer)
+    source = os.fdopen(0, "rb", closefd=False)
+    job = marshal.load(source)
     sys.path[:] = job["path"]
     graph = [array("q", [0]) * length for length in job["lengths"]]
-    if all(sys.stdin.buffer.readinto(values) == 8 * len(values) for values in graph):
+    if all(source.readinto(values) == 8 * len(values) for values in graph):
         _supervise(graph, job, replies)
 
 

@@ -115,9 +115,10 @@ def test_small_graphs_agree_with_brute_force(client, rng):
 def test_a_balanced_cut_is_proven_on_a_graph_in_pieces(client, monkeypatch):
     monkeypatch.setattr(cluster, "_LOCAL_BYTES", 0)
     monkeypatch.setattr(Branching, "_solve", None)
-    graph = sparse.block_diag([GRID, [[0, 1], [1, 0]]], "csr")
+    strip = nx.to_scipy_sparse_array(nx.grid_2d_graph(5, 30), dtype=float)  # one flow proves it
+    graph = sparse.block_diag([strip, [[0, 1], [1, 0]]], "csr")
     part = fastfw.balanced_cut(graph, client=client)
-    assert (part.status, part.weight) == ("optimal", 9)
+    assert (part.status, part.weight) == ("optimal", 5)
     assert np.shape(part.certificate.flows) == (len(part.certificate.sources), graph.nnz // 2)
     fastfw.verify(graph, part)
     fastfw.verify(graph, fastfw.balanced_cut(graph, warm_start=part, min_side=0.4, max_iter=5))

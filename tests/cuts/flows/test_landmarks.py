@@ -10,8 +10,12 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 import fastfw
+from fastfw import _core
 from fastfw._base import memory
+from fastfw._base.threads import core_threads
+from fastfw._base.to_core import core_sparse
 from fastfw._cuts.flows import budget, host
+from fastfw._cuts.flows.routing import Routing, Survey, Target
 from fastfw._cuts.sparsest import auto
 
 import flow_twin
@@ -83,6 +87,38 @@ def test_roads_are_proven_with_either_node_weights(road_cut):
         assert fastfw.verify(adjacency, result).lower_bound == pytest.approx(result.lower_bound)
     bounds = [entry.lower_bound for entry in cut.history]
     assert bounds == sorted(bounds) and len(set(bounds)) > 4  # it is proven all along
+
+
+def test_a_pass_ends_once_it_reaches_its_goal():
+    def passed(goal):
+        flow = _core.Flow(edges, np.ones(1500), 1e-9, np.empty(0, np.int32))
+        routing, target = Routing(flow, host.Host(), np.random.default_rng(0)), Target(side, 1e-9)
+        routing.place(target, budget.Budget(200, 200, 200, 200))
+        list(routing.complete(target))
+        before = flow.congestion()
+        return sum(work.seconds for work in routing.one_pass(goal)), before, flow.congestion()
+
+    edges = core_sparse(nx.to_scipy_sparse_array(nx.grid_2d_graph(50, 30), dtype=float))
+    side = np.arange(1500) < 750
+    with core_threads(2):
+        whole, before, after = passed(None)
+        part, _, reached = passed(goal := (before + after) / 2)
+        assert after < before and reached <= goal and part < 0.8 * whole
+        assert passed(0.0)[0] == pytest.approx(whole)
+
+
+def test_the_sharpness_leaps_only_if_the_blur_is_the_gap():
+    flow = _core.Flow(core_sparse(road_map(100, 0)), np.ones(100), 1e-9, np.empty(0, np.int32))
+    for survey, growth in [
+        (Survey(blur=0.022, excess=0.1, detours=0.004), 1.5),
+        (Survey(blur=0.022, excess=0.1, detours=0.01), 1.1),
+        (Survey(blur=0.022, excess=0.5, detours=0.004), 1.1),
+        (Survey(blur=0.015, excess=0.1, detours=0.002), 1.1),
+    ]:
+        routing = Routing(flow, host.Host(), np.random.default_rng(0))
+        routing.sharpness = 100.0
+        routing.sharpen(2.5 / 110, survey, stuck=False)
+        assert routing.sharpness == pytest.approx(100 * growth)
 
 
 def test_what_is_quadratic_is_refused_and_touched_by_nothing_else(road_cut, monkeypatch, tmp_path):

@@ -59,9 +59,9 @@ class DualMethod(ABC):
         """What giving it another turn commits the run to."""
         return self.step_seconds
 
-    def measure(self, upper: float) -> None:
-        """Note the gap to the upper bound, and give up if it has stopped closing."""
-        self._trail.append((self.seconds, max(1 - self.estimate / upper, 1e-12)))
+    def measure(self, upper: float, latest: float = -math.inf) -> None:
+        """Note the gap, and give up if it has stopped closing. `latest` may beat the estimate."""
+        self._trail.append((self.seconds, max(1 - max(self.estimate, latest) / upper, 1e-12)))
         self.alive = self.alive and not self.stuck(self.patience)
 
     def forget(self) -> None:

@@ -1,0 +1,48 @@
+"""The search for a sparser cut, when the flow starts and when it stops short of the best."""
+
+from collections.abc import Generator as Pieces
+
+from numpy.random import Generator
+
+from fastfw._base.to_core import draw_seed
+from fastfw._base.work import Work, seconds_for
+from fastfw._cuts.flows.routing import Routing
+from fastfw._cuts.sparsest.model import Instance
+from fastfw._cuts.sparsest.rounding import Rounding
+
+_MULTILEVEL_NODES = 2000  # on fewer, sweeps find the cut before a partitioner has started
+
+
+class FlowSearch:
+    """Tries the cheapest ways first, and stops at the first that succeeds."""
+
+    def __init__(self, instance: Instance, rounding: Rounding, rng: Generator) -> None:
+        self.uses_metis = instance.order >= _MULTILEVEL_NODES
+        self._arcs, self._rounding, self._rng = instance.adjacency.nnz, rounding, rng
+        self._metis_seconds = 0.0
+
+    def partition(self) -> Work:
+        """One batch of multilevel cuts."""
+        self._rounding.partition(self._rng)
+        seconds = seconds_for(multilevel_batches=1, multilevel_arcs=self._arcs)
+        self._metis_seconds += seconds
+        return Work(0.0, seconds)
+
+    def run(self, routing: Routing, widely: bool, metis_seconds: float) -> Pieces[Work, None, bool]:
+        """Whether there was a sparser cut.
+
+        Args:
+            routing: Its lengths are swept.
+            widely: Whether to go on to wide corridors and to METIS.
+            metis_seconds: METIS is left out if it has had so much time already.
+        """
+        rounding, value = self._rounding, self._rounding.value
+        count = min(max(4, routing.landmarks // 8), 16)
+        rounding.sweep(routing.flow.distances(count, draw_seed(self._rng)))
+        yield Work(0.0, routing.work(2 * count).seconds)
+        if widely and rounding.value == value:
+            rounding.widen()
+            if self.uses_metis and self._metis_seconds < metis_seconds and rounding.value == value:
+                yield self.partition()
+                rounding.widen()
+        return rounding.value < value

@@ -1,0 +1,48 @@
+import threading
+import time
+
+import pytest
+
+from fastfw import _core
+from fastfw._base.interrupts import cancelled_when
+from fastfw._base.side_by_side import side_by_side
+from fastfw._base.threads import core_threads
+
+
+def where():
+    return threading.get_ident(), _core.thread_count()
+
+
+def until_cancelled():
+    for _ in range(2000):
+        _core.check_alarm()
+        time.sleep(0.005)
+    return "never cancelled"
+
+
+@pytest.mark.parametrize("threads", [1, 3])
+def test_only_a_run_with_several_threads_gets_one_more(threads):
+    with core_threads(threads):
+        main, side = side_by_side(where, where)
+    assert main == (threading.get_ident(), threads)
+    assert (side[0] == main[0], side[1]) == (threads == 1, 1)
+
+
+def test_both_heed_the_callers_alarm():
+    for tasks in (where, until_cancelled), (until_cancelled, where):
+        with core_threads(2), cancelled_when(lambda: True), pytest.raises(_core.Cancelled):
+            side_by_side(*tasks)
+
+
+def test_a_failure_cancels_the_side_and_waits_for_it():
+    endings = []
+
+    def side():
+        try:
+            endings.append(until_cancelled())
+        except _core.Cancelled:
+            endings.append("cancelled")
+
+    with core_threads(2), pytest.raises(ZeroDivisionError):
+        side_by_side(lambda: 1 / 0, side)
+    assert endings == ["cancelled"]
