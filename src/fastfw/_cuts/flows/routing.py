@@ -19,7 +19,7 @@ from fastfw._cuts.flows.tree_flows import Indices
 _BLUNTEST = 20.0
 _SHARPNESS_TIMES_GAP = 2.5  # the soft maximum then costs about half of the gap
 _MOST_TURNS = 6  # of one landmark in a pass
-_LOOKS, _TURNS_PER_LOOK = 8, 10  # at the congestion in a pass, and for each thread between two
+_LOOKS, _TURNS_PER_LOOK = 8, 4  # at the congestion during a pass that may reach its goal
 _RELIEFS = 12
 _FIRST_RELIEFS, _LEAP = 4, 0.93  # more follow while each leaves at most this of the congestion
 
@@ -142,7 +142,8 @@ class Routing(Schedule[_core.Flow]):
             yield from self._turns(np.resize(dearest, min(turns, 4 * len(dearest))))
 
     def _turns_until(self, landmarks: Any, goal: float) -> Iterator[Work]:
-        longest = max(len(landmarks) // _LOOKS, _TURNS_PER_LOOK * _core.thread_count())
+        threads = _core.thread_count()
+        longest = threads * max(max(len(landmarks) // _LOOKS, _TURNS_PER_LOOK) // threads, 2)
         for work in self._turns(landmarks, longest):
             yield work
             if self.flow.congestion() <= goal:
