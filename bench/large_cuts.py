@@ -12,6 +12,8 @@ import statistics
 import sys
 import threading
 import time
+from concurrent.futures import ProcessPoolExecutor
+from multiprocessing import get_context
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -141,23 +143,30 @@ def degrees() -> None:
         measure(relaxed, {"node_weights": "degree"}, with_peers=False)
 
 
+def seconds_of(graph: fastfw.Graph, threads: int, seed: int) -> float:
+    return solve(graph, {"threads": threads, "seed": seed})[0]
+
+
 def threads() -> None:
-    """The two take different steps, so several seeds are compared."""
-    header("graph", "one thread", "two threads", "ratio, by seed", "of the sums", "target")
+    """The two take different steps, so several seeds are compared.
+
+    The yardstick is what the second core gives to work that shares nothing: two processes make
+    the one-thread run at the same time.
+    """
+    header(
+        "graph", "one thread", "two threads", "ratio, by seed", "of the sums", "yardstick", "target"
+    )
     for target in targets("NY"):
-        graph = load(target.file)
-        runs = np.array(
-            [[solve(graph, {"threads": n, "seed": seed})[0] for n in (1, 2)] for seed in range(10)]
-        )
-        one, two = map(statistics.mean, runs.T)
-        ratios = ", ".join(f"{a / b:.2f}" for a, b in runs)
+        graph, runs = load(target.file), []
+        with ProcessPoolExecutor(2, get_context("spawn")) as pool:
+            for seed in range(10):
+                together = statistics.mean(pool.map(seconds_of, [graph] * 2, [1, 1], [seed] * 2))
+                runs.append([seconds_of(graph, 1, seed), seconds_of(graph, 2, seed), together])
+        one, two, together = np.mean(runs, axis=0)
         row(
-            target.name,
-            f"{one:.1f} s",
-            f"{two:.1f} s",
-            ratios,
-            f"{one / two:.2f}",
-            verdict(one >= 1.7 * two),
+            *(target.name, f"{one:.1f} s", f"{two:.1f} s"),
+            ", ".join(f"{a / b:.2f}" for a, b, _ in runs),
+            *(f"{one / two:.2f}", f"{2 * one / together:.2f}", verdict(one >= 1.7 * two)),
         )
 
 

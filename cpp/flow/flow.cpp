@@ -15,6 +15,9 @@ namespace fastfw {
 namespace {
 
 constexpr double kNegligible = 1e-2;  // of all flows' costs
+constexpr int kShortenings = 12;
+constexpr double kShortening = 0.7;
+constexpr double kOvershoot = 0.2;  // a step may end uphill, by this share of its first slope
 
 struct Rise {
   Edge edge;
@@ -35,9 +38,9 @@ double step_length(const Rerouter& worker, const Vector& flow) {
     return slope;
   };
   const double initial = slope_at(0);
-  for (int halvings = 0; initial < 0 && halvings < 7; ++halvings) {
-    const double step = std::ldexp(1.0, -halvings);
-    if (slope_at(step) <= -initial) return step;
+  double step = 1;
+  for (int tries = 0; initial < 0 && tries < kShortenings; ++tries, step *= kShortening) {
+    if (slope_at(step) <= -kOvershoot * initial) return step;
   }
   return 0;
 }

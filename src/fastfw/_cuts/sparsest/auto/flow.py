@@ -179,9 +179,11 @@ class FlowDual(DualMethod):
     ) -> Pieces[Work, None, bool]:
         metis_seconds = math.inf if insist else _METIS_SHARE * self.seconds
         if found := (yield from self._search.run(routing, widely, metis_seconds)):
-            self._prove(routing)
+            congestion = routing.flow.congestion()
+            if self._gap(congestion) <= self._tol:
+                self._prove(routing)
             self.forget()
-            self.measure(self._rounding.value)
+            self.measure(self._rounding.value, 1 / congestion)
             self._plan()
         return found
 
