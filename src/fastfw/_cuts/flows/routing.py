@@ -21,7 +21,8 @@ _SHARPNESS_TIMES_GAP = 2.5  # the soft maximum then costs about half of the gap
 _MOST_TURNS = 6  # of one landmark in a pass
 _LOOKS, _TURNS_PER_LOOK = 8, 4  # at the congestion during a pass that may reach its goal
 _RELIEFS = 12
-_FIRST_RELIEFS, _LEAP = 4, 0.93  # more follow while each leaves at most this of the congestion
+_FIRST_RELIEFS, _LEAP = 4, 0.93  # more follow while each leaves at most this of the congestion,
+_CLOSING = 0.6  # or two leave at most this of the way to the goal
 
 
 class Survey(NamedTuple):
@@ -91,7 +92,7 @@ class Routing(Schedule[_core.Flow]):
             wanted = max(wanted, 1.5 * self.sharpness)
         elif not (stuck and excess > 8 * blur):
             wanted = max(wanted, self.sharpness)
-        self.sharpness = min(max(wanted, self.sharpness / 2, _BLUNTEST), 2 * self.sharpness, 1e9)
+        self.sharpness = min(max(wanted, self.sharpness / 2, _BLUNTEST), 4 * self.sharpness, 1e9)
 
     def suit_sharpness(self, gap: float) -> None:
         """For a flow that starts close to the cut."""
@@ -132,7 +133,8 @@ class Routing(Schedule[_core.Flow]):
             trail.append(self.flow.congestion())
             if not goal < trail[-1] < 0.99 * trail[-4]:
                 break
-            if done >= rounds and trail[-1] > _LEAP * trail[-2]:
+            closes_in = trail[-1] - goal <= _CLOSING * (trail[-3] - goal)
+            if done >= rounds and not (closes_in or trail[-1] <= _LEAP * trail[-2]):
                 break
             costs = self.flow.costs(self.sharpness)
             surcharges = costs - weights * np.sort(costs / weights)[len(costs) // 2]

@@ -30,6 +30,7 @@ from fastfw._cuts.sparsest.model import Instance
 _SPLIT = 0.3  # the share of the gap that the cells' detours may make up
 _SETTLED = 0.05  # of the gap: if no more than this can be gained, the flow has done what it can
 _SLOW, _STUCK = 0.8, 0.97  # a pass that leaves more than these shares of the gap
+_WIDE = 0.1  # a gap after the first pass that casts doubt on the cut
 _DOUBT = 1.5  # a survey may miss a third of what can be gained
 _METIS_SHARE = 0.2  # of the time, while the flow still gains
 _NEAR = 30  # times tol: from such a gap, a part of a pass may be enough
@@ -148,7 +149,8 @@ class FlowDual(DualMethod):
 
             # What the survey does not explain, no flow can prove. Perhaps the cut is at fault.
             stuck = self.stuck(self.patience // 3)
-            if stuck or ((slow or gain < gap) and not survey.blames_blur(gap)):
+            is_untested = len(reaches) == 2 and gap > _WIDE  # no lengths have been swept yet
+            if stuck or is_untested or ((slow or gain < gap) and not survey.blames_blur(gap)):
                 unexplained = stuck or survey.blur + detours < gap
                 found = yield from self._look_for_cut(routing, widely=unexplained, insist=settled)
                 failed_searches = failed_searches + 1 if settled and not found else 0
