@@ -92,13 +92,13 @@ void Flow::resume_flow(Index landmark, const double* flow) {
 }
 
 // The workers take the turns in rotation, and finish them in order. A turn starts without waiting
-// for those just before it, and takes in their steps at its end. So no worker waits for a slower
-// one unless it is a whole turn ahead, and the result does not depend on their speeds.
+// for those just before it, and takes in their steps at its end. So a worker waits only if it
+// would overtake one that began earlier, and the result does not depend on their speeds.
 Vector Flow::improve(std::span<const std::int32_t> landmarks, double sharpness) {
   require_held(landmarks);
   const Index turns = std::ssize(landmarks);
-  const Index threads = std::min(hire(), turns);
   if (turns == 0) return {};
+  const Index threads = hire();
   const double reference = this->reference();
   Vector excesses(turns);
   std::vector<std::vector<Rise>> rises(threads);  // of each worker's latest finished turn
