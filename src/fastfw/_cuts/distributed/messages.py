@@ -1,5 +1,7 @@
 """What passes between the client and the workers. None of it grows with the flows."""
 
+import io
+import pickle
 from dataclasses import dataclass
 from typing import Any, NamedTuple, Self
 
@@ -57,3 +59,17 @@ class Report(NamedTuple):
     output: Any
     loads: Floats  # of those flows alone
     terms: Terms | None
+
+
+def packed(request: object) -> bytes:
+    """As a pickle. An array of equal numbers, such as a graph's unit weights, travels as one."""
+    _Packer(written := io.BytesIO(), pickle.HIGHEST_PROTOCOL).dump(request)
+    return written.getvalue()
+
+
+class _Packer(pickle.Pickler):
+    def reducer_override(self, value: Any) -> Any:
+        is_floats = type(value) is np.ndarray and value.dtype == float and value.size > 1
+        if is_floats and value.min() == value.max():
+            return np.full, (value.shape, float(value.flat[0]))
+        return NotImplemented

@@ -11,7 +11,7 @@ from fastfw import _core
 from fastfw._base.interrupts import cancelled_at
 from fastfw._cuts.distributed.fitness import Means, examined
 from fastfw._cuts.distributed.holder import Holder
-from fastfw._cuts.distributed.messages import News
+from fastfw._cuts.distributed.messages import News, packed
 from fastfw._cuts.distributed.patience import POLL_SECONDS, patiently
 from fastfw._cuts.distributed.worker_process import process_group
 from fastfw._cuts.flows.host import FlowsLost
@@ -89,7 +89,7 @@ class Workers:
         self._calls += 1
         told = pickle.dumps(news, pickle.HIGHEST_PROTOCOL) if news else b""
         distinct = {id(request): request for request in requests.values()}
-        asked = {key: pickle.dumps(one, pickle.HIGHEST_PROTOCOL) for key, one in distinct.items()}
+        asked = {key: packed(one) for key, one in distinct.items()}
         calls, replies = {}, {}
         try:
             for number, request in requests.items():
