@@ -48,7 +48,8 @@ class BucketQueue {
       visit(entry.distance, entry.node);
       at = std::exchange(entry.next, std::exchange(free_, at));
     }
-    if ((used_[slot / kBits] &= ~bit(slot)) == 0) used_words_ &= ~bit(slot / kBits);
+    used_[slot / kBits] &= ~bit(slot);
+    if (used_[slot / kBits] == 0) used_words_ &= ~bit(slot / kBits);
   }
 
  private:

@@ -32,6 +32,7 @@ void keep_sparsest(std::vector<Cut>& cuts, Index count) {
 // The more even a cut, the wider its corridors. Threads finish together if the long tasks go first.
 std::vector<Index> most_even_first(const std::vector<Cut>& cuts) {
   std::vector<Index> leads;
+  leads.reserve(cuts.size());
   for (const Cut& cut : cuts) {
     leads.push_back(std::abs(2 * std::ranges::count(cut.side, 1) - std::ssize(cut.side)));
   }
@@ -139,6 +140,7 @@ void CutSearch::offer(std::vector<Side> sides) {
 
 void CutSearch::refine(std::vector<Side> sides) {
   std::vector<Cut> cuts;
+  cuts.reserve(sides.size());
   for (const Side& side : sides) cuts.push_back({side});
   try {
     refine_each(cuts, refine_by_moves);
