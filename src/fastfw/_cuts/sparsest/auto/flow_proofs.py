@@ -35,7 +35,7 @@ class FlowProofs(BestProof[FlowProof]):
     def is_stale(self, seconds: float, gap: float, upper: float) -> bool:
         """So long after the last proof, beside a flow with this gap to the upper bound."""
         is_weak = 1 - self.bound / upper > _STALE_GAP * gap
-        return seconds > (FRESH_SECONDS if is_weak else _STALE_SECONDS)
+        return self.proof is None or seconds > (FRESH_SECONDS if is_weak else _STALE_SECONDS)
 
     def prove(self, flow: _core.Flow) -> None:
         """Unless it can prove no more than the best."""
