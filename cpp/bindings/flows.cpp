@@ -26,12 +26,12 @@ void bind_flow(py::module_& module) {
           array_arg("side"), py::arg("floor"), py::arg("most"), py::arg("seed"))
       .def(
           "improve",
-          [](Flow& flow, const Nodes& landmarks, double sharpness) {
+          [](Flow& flow, const Nodes& landmarks, double sharpness, double goal) {
             const auto order = indices_of(landmarks, kAny, flow.cells().count());
             check_positive(sharpness);
-            return to_array(without_gil([&] { return flow.improve(order, sharpness); }));
+            return to_array(without_gil([&] { return flow.improve(order, sharpness, goal); }));
           },
-          array_arg("landmarks"), py::arg("sharpness"))
+          array_arg("landmarks"), py::arg("sharpness"), py::arg("goal") = 0.0)
       .def(
           "survey",
           [](Flow& flow, const Array& costs, Index samples, std::uint64_t seed) {

@@ -1,5 +1,6 @@
 #include <algorithm>
 #include <cmath>
+#include <memory>
 
 #include "arrays.hpp"
 #include "rounding/balanced_search.hpp"
@@ -17,13 +18,17 @@ bool all_positive(const Vector& values) {
                              [](double value) { return value > 0 && std::isfinite(value); });
 }
 
+rounding::Side side_of(const bool* inside, Index nodes) {
+  const auto* bytes = reinterpret_cast<const std::uint8_t*>(inside);
+  rounding::Side side(nodes);
+  std::transform(bytes, bytes + nodes, side.begin(), [](int byte) { return byte != 0; });
+  return side;
+}
+
 std::vector<rounding::Side> sides_of(const ArrayOf<bool>& array, Index nodes) {
   const auto rows = matrix_of(array, kAny, nodes);
-  std::vector<rounding::Side> sides(rows.rows, rounding::Side(nodes));
-  for (Index row = 0; row < rows.rows; ++row) {
-    const auto* bytes = reinterpret_cast<const std::uint8_t*>(rows[row]);
-    std::transform(bytes, bytes + nodes, sides[row].begin(), [](int byte) { return byte != 0; });
-  }
+  std::vector<rounding::Side> sides(rows.rows);
+  for (Index row = 0; row < rows.rows; ++row) sides[row] = side_of(rows[row], nodes);
   return sides;
 }
 
@@ -87,7 +92,7 @@ void bind_rounding(py::module_& module) {
   bind_balanced_search(module);
   py::class_<CutSearch>(module, "CutSearch")
       .def(py::init([](const SparseMatrix& adjacency, const Array& mass) {
-             return CutSearch(adjacency, checked_masses(adjacency, mass));
+             return std::make_unique<CutSearch>(adjacency, checked_masses(adjacency, mass));
            }),
            py::arg("adjacency"), array_arg("mass"), py::keep_alive<1, 2>())
       .def_property_readonly("sparsity",
@@ -104,12 +109,12 @@ void bind_rounding(py::module_& module) {
           array_arg("scores"))
       .def(
           "sweep",
-          [](CutSearch& search, const Array& scores, Index refined) {
+          [](CutSearch& search, const Array& scores, Index refined, double enough) {
             const ConstMatrix rows = matrix_of(scores, kAny, search.nodes());
             require(refined >= 1, "a sweep refines at least one cut");
-            without_gil([&] { search.sweep(rows, refined); });
+            without_gil([&] { search.sweep(rows, refined, enough); });
           },
-          array_arg("scores"), py::arg("refined"))
+          array_arg("scores"), py::arg("refined"), py::arg("enough") = 0.0)
       .def(
           "offer",
           [](CutSearch& search, const ArrayOf<bool>& sides) {
@@ -118,11 +123,12 @@ void bind_rounding(py::module_& module) {
           array_arg("sides"))
       .def(
           "refine",
-          [](CutSearch& search, const ArrayOf<bool>& sides) {
-            auto copies = sides_of(sides, search.nodes());
-            without_gil([&] { search.refine(std::move(copies)); });
+          [](CutSearch& search, Index number, const ArrayOf<bool>& side) {
+            rounding::Side copy = side_of(vector_of(side, search.nodes()), search.nodes());
+            without_gil([&] { search.refine(number, std::move(copy)); });
           },
-          array_arg("sides"))
+          py::arg("number"), array_arg("side"))
+      .def("collect", &CutSearch::collect)
       .def("widen", [](CutSearch& search) { without_gil([&] { search.widen(); }); });
 }
 

@@ -38,7 +38,8 @@ void ElasticFlow::propose(Index landmark, Freedom freedom, double rounding, Rero
   const Vector& before = flows_[landmark];
   turn.flow = before;
   turn.rise = worker.prices.lengths();
-  worker.improve(source(landmark), turn.flow);
+  worker.search(source(landmark), turn.flow);
+  worker.mend(turn.flow);
   double parted = 0;
 #pragma omp simd reduction(+ : parted)
   for (Node v = 0; v < trunk_.graph.nodes(); ++v) {

@@ -1,6 +1,7 @@
 #include "flow/flow.hpp"
 
 #include <algorithm>
+#include <atomic>
 #include <cmath>
 #include <stdexcept>
 #include <utility>
@@ -52,6 +53,12 @@ void shorten(double step, Rerouter& worker, Vector& flow) {
   }
 }
 
+void list_rises(const Rerouter& worker, const Vector& flow, std::vector<Rise>& rises) {
+  for (const auto [edge, before] : worker.changes()) {
+    rises.push_back({edge, std::abs(flow[edge]) - std::abs(before)});
+  }
+}
+
 // The mean lengths pile up on the worst few edges, and cells that follow them alone would only
 // move the overload next door. So every edge that is too full for the goal counts about the same.
 Vector drawing_lengths(const EdgeList& graph, const Vector& congestions, const Vector& mean_lengths,
@@ -91,17 +98,20 @@ void Flow::resume_flow(Index landmark, const double* flow) {
   for (Edge e = 0; e < trunk_.graph.edges(); ++e) loads_[e] += std::abs(own[e]);
 }
 
-// The workers take the turns in rotation, and finish them in order. A turn starts without waiting
-// for those just before it, and takes in their steps at its end. So a worker waits only if it
-// would overtake one that began earlier, and the result does not depend on their speeds.
-Vector Flow::improve(std::span<const std::int32_t> landmarks, double sharpness) {
+// The workers take the turns in rotation, and finish them in order. A turn grows its tree without
+// waiting for those just before it. It takes in the older half of their steps before it moves any
+// flow, and the rest at its end. So the workers fall into step a part of a turn apart, and the
+// result does not depend on their speeds.
+Vector Flow::improve(std::span<const std::int32_t> landmarks, double sharpness, double goal) {
   require_held(landmarks);
   const Index turns = std::ssize(landmarks);
   if (turns == 0) return {};
-  const Index threads = hire();
-  const double reference = this->reference();
+  const Index threads = std::min(hire(), turns);
+  reset_prices(threads, sharpness, reference());
   Vector excesses(turns);
   std::vector<std::vector<Rise>> rises(threads);  // of each worker's latest finished turn
+  std::atomic<Index> last = turns - 1;            // the last turn that counts
+  Edge too_full = 0;
   Sequence sequence;
   Watch watch;
 #pragma omp parallel for schedule(static, 1) num_threads(threads)
@@ -109,10 +119,9 @@ Vector Flow::improve(std::span<const std::int32_t> landmarks, double sharpness) 
     Rerouter& worker = workers_[turn % threads];
     Vector& flow = flows_[landmarks[turn]];
     sequence.await(turn - threads);
-    if (turn < threads) worker.prices.reset(loads_, sharpness, reference);
     Index unseen = std::max<Index>(turn - threads + 1, 0);
-    const auto take_in = [&](Index last) {
-      for (; unseen <= last; ++unseen) {
+    const auto take_in = [&](Index newest) {
+      for (; unseen <= newest; ++unseen) {
         sequence.await(unseen);
         for (const auto [edge, load] : rises[unseen % threads]) worker.prices.add_load(edge, load);
       }
@@ -120,26 +129,27 @@ Vector Flow::improve(std::span<const std::int32_t> landmarks, double sharpness) 
     for (Index other = unseen; other < turn; ++other) {
       if (landmarks[other] == landmarks[turn]) take_in(other);
     }
-    const bool taken = !watch.expired();
-    if (taken) excesses[turn] = worker.improve(cells_.sources[landmarks[turn]], flow);
+    const bool taken = last >= unseen && !watch.expired();
+    if (taken) excesses[turn] = worker.search(cells_.sources[landmarks[turn]], flow);
+    take_in(turn - (threads + 1) / 2);
+    if (taken) worker.mend(flow);
     const bool overtaken = unseen < turn;
     take_in(turn - 1);
-    if (const double step = taken && overtaken ? step_length(worker, flow) : 1; step < 1) {
-      shorten(step, worker, flow);
-    }
     std::vector<Rise>& own = rises[turn % threads];
     own.clear();
-    if (taken && threads > 1) {
-      for (const auto [edge, before] : worker.changes()) {
-        own.push_back({edge, std::abs(flow[edge]) - std::abs(before)});
-      }
+    if (taken) {
+      const double step = last < turn ? 0 : overtaken ? step_length(worker, flow) : 1;
+      if (step < 1) shorten(step, worker, flow);
+      if (threads > 1) list_rises(worker, flow, own);
+      if (last > turn && worker.prices.is_within(goal, too_full)) last = turn;
     }
     sequence.finish();
   }
-  const Prices& last = workers_[(turns - 1) % threads].prices;
+  const Prices& prices = workers_[(turns - 1) % threads].prices;
 #pragma omp parallel for schedule(static) if (trunk_.graph.edges() > kParallelSize)
-  for (Edge e = 0; e < trunk_.graph.edges(); ++e) loads_[e] = last.load(e);
+  for (Edge e = 0; e < trunk_.graph.edges(); ++e) loads_[e] = prices.load(e);
   watch.check();
+  excesses.resize(last + 1);
   return excesses;
 }
 
@@ -172,19 +182,15 @@ void Flow::inherit(const Cells& old) {
   for (Index heir = old.count(); heir < cells_.count(); ++heir) {
     flows_[heir].reserve(flows_[parent(heir)].size());
   }
-  const auto adapt = [&](Index landmark, Rerouter& worker) {
+  const Index heirs = cells_.count() - old.count();
+  share_out(heirs,
+            [&](Index n, Rerouter&) { flows_[old.count() + n] = flows_[parent(old.count() + n)]; });
+  share_out(cells_.count(), [&](Index n, Rerouter& worker) {
+    const Index landmark = cells_.count() - 1 - n;  // the heirs take longest
+    if (changed[landmark] == 0 || !holds(landmark)) return;
     write_demands(landmark, worker.demands);
     redirect(graph, worker.demands, flows_[landmark]);
-  };
-  share_out(cells_.count() - old.count(), [&](Index n, Rerouter& worker) {
-    const Index heir = old.count() + n;
-    if (!holds(parent(heir))) return;
-    flows_[heir] = flows_[parent(heir)];
-    adapt(heir, worker);
-    cancel_cycles(graph, flows_[heir]);
-  });
-  share_out(old.count(), [&](Index landmark, Rerouter& worker) {
-    if (changed[landmark] != 0 && holds(landmark)) adapt(landmark, worker);
+    if (n < heirs) cancel_cycles(graph, flows_[landmark]);
   });
   sum_loads();
 }

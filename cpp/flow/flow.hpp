@@ -17,9 +17,9 @@ class Flow final : public LandmarkFlow {
   // After `resume`: adapts a landmark's earlier flow to its demands.
   void resume_flow(Index landmark, const double* flow);
 
-  // Takes a step for each of these landmarks in turn. Returns by how much each flow was longer than
-  // its tree.
-  Vector improve(std::span<const std::int32_t> landmarks, double sharpness);
+  // Takes a step for each of these landmarks in turn, until the congestion is down to the goal.
+  // Returns, for each step, by how much the flow was longer than its tree.
+  Vector improve(std::span<const std::int32_t> landmarks, double sharpness, double goal = 0);
 
   // Why the congestion is above the least that any flow between all pairs can have, in shares of
   // it.

@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
+#include <memory>
 #include <numeric>
-#include <optional>
 #include <stdexcept>
 #include <utility>
 
@@ -110,13 +110,18 @@ Index LandmarkFlow::hire() {
   const Index count = trunk_.graph.edges() > kParallelEdges ? thread_count() : 1;
   if (std::ssize(workers_) >= count) return count;
   // Most of the cost is in touching new memory.
-  std::vector<std::optional<Rerouter>> hired(count - workers_.size());
+  std::vector<std::unique_ptr<Rerouter>> hired(count - workers_.size());
   Watch watch;
-  run_tasks(std::ssize(hired), true, watch, [&](Index n) { hired[n].emplace(trunk_.graph); });
-  for (auto& worker : hired) {
-    if (worker) workers_.push_back(std::move(*worker));
-  }
+  run_tasks(std::ssize(hired), true, watch,
+            [&](Index n) { hired[n] = std::make_unique<Rerouter>(trunk_.graph); });
+  for (const auto& worker : hired) workers_.push_back(std::move(*worker));
   return count;
+}
+
+void LandmarkFlow::reset_prices(Index workers, double sharpness, double reference) {
+  std::vector<Prices*> all(workers);
+  for (Index n = 0; n < workers; ++n) all[n] = &workers_[n].prices;
+  Prices::reset_all(all, loads_, sharpness, reference);
 }
 
 // The tasks must not depend on which worker they get.

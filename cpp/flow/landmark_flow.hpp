@@ -82,6 +82,8 @@ class LandmarkFlow {
   [[nodiscard]] Goal goal(const bool* side, double floor, Index most) const;
   void share_out(Index tasks, const std::function<void(Index, Rerouter&)>& task);
   Index hire();
+  // Of the first so many workers, to the loads.
+  void reset_prices(Index workers, double sharpness, double reference);
   [[nodiscard]] Cells cells_of(std::span<const Node> sources, const std::int32_t* owner) const;
   [[nodiscard]] bool holds(Index landmark) const { return !flows_[landmark].empty(); }
   // Of each node from its landmark, under the mean lengths. Infinite where a cell is in pieces.

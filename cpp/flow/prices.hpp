@@ -3,6 +3,7 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 
 #include "base/threads.hpp"
@@ -46,11 +47,37 @@ class Prices {
 
   // On all threads, unless it is called from one of several.
   void reset(const Vector& loads, double sharpness, double reference) {
-    sharpness_ = sharpness;
-    rate_ = sharpness / reference;
-    const auto edges = static_cast<Edge>(loads.size());
+    reset_all(std::array{this}, loads, sharpness, reference);
+  }
+
+  // Gives several the same prices, which are worked out once.
+  static void reset_all(std::span<Prices* const> all, const Vector& loads, double sharpness,
+                        double reference) {
+    for (Prices* prices : all) {
+      prices->sharpness_ = sharpness;
+      prices->rate_ = sharpness / reference;
+    }
+    const Index edges = std::ssize(loads);
+    Prices& model = *all.front();
 #pragma omp parallel for schedule(static) if (edges > kParallelSize && team_size() == 1)
-    for (Edge edge = 0; edge < edges; ++edge) set_load(edge, loads[edge]);
+    for (Index first = 0; first < edges; first += kStretch) {
+      const Index count = std::min(kStretch, edges - first);
+      for (auto e = static_cast<Edge>(first); e < first + count; ++e) model.set_load(e, loads[e]);
+      for (Prices* copy : all.subspan(1)) {
+        std::copy_n(&model.states_[first], count, &copy->states_[first]);
+        std::copy_n(&model.lengths_[first], count, &copy->lengths_[first]);
+      }
+    }
+  }
+
+  // Whether no edge is more congested than this. The search goes on from the edge that ended the
+  // last one, which is likely to end it again.
+  [[nodiscard]] bool is_within(double congestion, Edge& too_full) const {
+    const auto edges = static_cast<Edge>(states_.size());
+    for (Edge left = edges; left > 0; --left, too_full = too_full + 1 < edges ? too_full + 1 : 0) {
+      if (states_[too_full].load * states_[too_full].inverse_capacity > congestion) return false;
+    }
+    return true;
   }
 
   [[nodiscard]] const Vector& lengths() const { return lengths_; }
@@ -74,6 +101,8 @@ class Prices {
   void add_load(Edge edge, double rise) { set_load(edge, load(edge) + rise); }
 
  private:
+  static constexpr Index kStretch = 512;  // edges, which stay in the nearest cache
+
   struct State {
     double load;
     double inverse_capacity;

@@ -95,7 +95,13 @@ void FlowProver::hang(Node root, const std::vector<bool>& in_tree) {
 
 Vector FlowProver::cell_weights(Index count, const std::int32_t* owner) const {
   std::vector<Sum> sums(count);
-  for (Node node = 0; node < graph_.nodes(); ++node) sums[owner[node]].add(shares_[node]);
+  // Each addition waits for the last one to its cell, so nodes from far apart take turns.
+  const Index stride = ceil_div(graph_.nodes(), 8);
+  for (Index first = 0; first < stride; ++first) {
+    for (Index node = first; node < graph_.nodes(); node += stride) {
+      sums[owner[node]].add(shares_[node]);
+    }
+  }
   Vector weights;
   for (const Sum& sum : sums) weights.push_back(sum.value());
   return weights;
@@ -166,14 +172,14 @@ double FlowProver::congestion(std::span<const Node> sources, const std::int32_t*
   sum_subtrees(parents_, missing);
 
   double largest = 0;
-  const auto carry = [&](Edge edge, double load) {
-    const double congestion = load / graph_.capacities[edge];
+#pragma omp parallel for schedule(static) reduction(max : largest) if (nodes > kParallelSize)
+  for (Index place = 1; place < nodes + chords; ++place) {
+    const double congestion =
+        place < nodes ? (sums[place] + missing[place]) / graph_.capacities[branches_[place - 1]]
+                      : sums[place] / graph_.capacities[chords_[place - nodes]];
     largest = std::isnan(congestion) ? std::numeric_limits<double>::infinity()
                                      : std::max(largest, congestion);
-  };
-  for (Index place = 1; place < nodes; ++place)
-    carry(branches_[place - 1], sums[place] + missing[place]);
-  for (Index chord = 0; chord < chords; ++chord) carry(chords_[chord], sums[nodes + chord]);
+  }
   return largest * (1 + kAllowance * static_cast<double>(count + 8));
 }
 

@@ -190,10 +190,13 @@ void Rerouter::fan_out(Edge last, Vector& flow) {
   }
 }
 
-double Rerouter::improve(Node source, Vector& flow) {
+double Rerouter::search(Node source, const Vector& flow) {
   forget_changes();
   tree.grow(source, prices.lengths().data());
-  const double excess = find_detours(flow);
+  return find_detours(flow);
+}
+
+void Rerouter::mend(Vector& flow) {
   legs_left_ = kLegsPerEdge * graph_.edges();
   for (const auto& [distance, edge] : detours_) {
     if (legs_left_ < 0) break;
@@ -202,7 +205,6 @@ double Rerouter::improve(Node source, Vector& flow) {
     if (up.edge != edge) relieve(edge, up, flow);
     if (flow[edge] != 0) fan_out(edge, flow);
   }
-  return excess;
 }
 
 }  // namespace fastfw

@@ -22,16 +22,20 @@ class Rerouter {
 
   explicit Rerouter(const EdgeList& graph);
 
-  // Returns by how much the flow was longer than the tree.
-  double improve(Node source, Vector& flow);
+  // Grows the tree, and finds the flow's costly detours. Returns by how much it is longer than the
+  // tree.
+  double search(Node source, const Vector& flow);
 
-  // Each edge whose flow the latest such call changed.
+  // Then moves those detours. The prices may have changed in between.
+  void mend(Vector& flow);
+
+  // Each edge whose flow has changed since the search.
   [[nodiscard]] const std::vector<Change>& changes() const { return changes_; }
 
   Prices prices;
   ShortestPaths tree;
   Vector demands;                                            // room for one landmark's
-  Vector summed_lengths;                                     // over the calls of `improve`
+  Vector summed_lengths;                                     // over the calls of `search`
   double longest = std::numeric_limits<double>::infinity();  // that any length counts for there
 
  private:

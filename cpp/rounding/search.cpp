@@ -55,6 +55,12 @@ void take_step(const WeightedGraph& graph, Cut& cut, Watch& watch, Step step) {
   cut = {partition.side(), partition.sparsity()};
 }
 
+void flow_and_move(Partition& partition, Widths widths, Watch& watch) {
+  const double before = partition.sparsity();
+  refine_by_flows(partition, widths, watch);
+  if (partition.sparsity() < before) refine_by_moves(partition, watch);
+}
+
 }  // namespace
 
 CutSearch::CutSearch(const SparseMatrix& adjacency, Vector mass)
@@ -104,7 +110,7 @@ void CutSearch::start(ConstMatrix scores) {
   follow_up(cuts, bridge);
 }
 
-void CutSearch::sweep(ConstMatrix scores, Index refined) {
+void CutSearch::sweep(ConstMatrix scores, Index refined, double enough) {
   const double before = best_.sparsity;
   const WeightedGraph weighted = graph();
   std::vector<Cut> cuts(scores.rows);
@@ -117,7 +123,14 @@ void CutSearch::sweep(ConstMatrix scores, Index refined) {
   }
   keep_sparsest(cuts, refined);
   refine_each(cuts, refine_by_moves);
-  follow_up(cuts, before);
+  for (Cut& cut : std::exchange(put_off_, {})) cuts.push_back(std::move(cut));
+  if (best_.sparsity < enough) {
+    keep_promising(cuts, kNarrow);
+    put_off_ = std::move(cuts);
+    patience_ = 0;
+  } else {
+    follow_up(cuts, before);
+  }
 }
 
 // Takes the near misses of a sweep on to flows, as long as that pays.
@@ -138,19 +151,35 @@ void CutSearch::offer(std::vector<Side> sides) {
   }
 }
 
-void CutSearch::refine(std::vector<Side> sides) {
-  std::vector<Cut> cuts;
-  cuts.reserve(sides.size());
-  for (const Side& side : sides) cuts.push_back({side});
+void CutSearch::refine(Index number, Side side) {
+  Arrival arrival{{std::move(side)}};
+  const auto hand_in = [&] {
+    const std::lock_guard lock(arriving_);
+    arrivals_[number] = std::move(arrival);
+  };
+  Watch watch;
   try {
-    refine_each(cuts, refine_by_moves);
+    take_step(graph(), arrival.cut, watch, [&](Partition& partition, Watch&) {
+      refine_by_moves(partition, watch);
+      arrival.moved = partition.sparsity();
+      flow_and_move(partition, kNarrow, watch);
+    });
   } catch (...) {
-    offer(std::move(sides));
+    hand_in();
     throw;
   }
-  keep_sparsest(cuts, std::ssize(cuts));
-  flow_each(cuts, kNarrow);
-  refined_ = std::move(cuts);
+  hand_in();
+}
+
+void CutSearch::collect() {
+  const std::lock_guard lock(arriving_);
+  refined_.clear();
+  for (auto& [number, arrival] : std::exchange(arrivals_, {})) {
+    flowed_.emplace_back(arrival.moved, kNarrow.widest);
+    flowed_.emplace_back(arrival.cut.sparsity, kNarrow.widest);
+    refined_.push_back(std::move(arrival.cut));
+  }
+  keep_best(refined_);
 }
 
 void CutSearch::widen() {
@@ -164,9 +193,7 @@ void CutSearch::widen() {
 void CutSearch::flow_each(std::vector<Cut>& cuts, Widths widths) {
   for (const Cut& cut : cuts) flowed_.emplace_back(cut.sparsity, widths.widest);
   refine_each(cuts, [widths](Partition& partition, Watch& watch) {
-    const double before = partition.sparsity();
-    refine_by_flows(partition, widths, watch);
-    if (partition.sparsity() < before) refine_by_moves(partition, watch);
+    flow_and_move(partition, widths, watch);
   });
   for (const Cut& cut : cuts) flowed_.emplace_back(cut.sparsity, widths.widest);
 }

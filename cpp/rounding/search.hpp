@@ -1,6 +1,9 @@
 // The search for a sparse cut.
 #pragma once
 
+#include <map>
+#include <mutex>
+
 #include "rounding/flow_improve.hpp"
 
 namespace fastfw::rounding {
@@ -20,20 +23,30 @@ class CutSearch {
   void start(ConstMatrix scores);
 
   // Sweeps every row, and refines the `refined` best distinct cuts by moves. Those that come near
-  // the best so far go on to flows, as long as that pays.
-  void sweep(ConstMatrix scores, Index refined);
+  // the best so far go on to flows, as long as that pays. If the best is already sparser than
+  // `enough`, they wait for the next sweep.
+  void sweep(ConstMatrix scores, Index refined, double enough = 0);
 
   // Tries the cuts as they are. This takes one pass each, and is not cancelled.
   void offer(std::vector<Side> sides);
 
-  // Refines each cut by moves, and by flows in narrow corridors.
-  void refine(std::vector<Side> sides);
+  // Refines a cut by moves, and by flows in narrow corridors. Several threads may do so at once,
+  // each with a number of its own.
+  void refine(Index number, Side side);
 
-  // Takes the best of the latest such cuts on to the widest corridors. That costs as much again,
+  // Then takes in what they have reached, in the order of the numbers.
+  void collect();
+
+  // Takes the best of the cuts last collected on to the widest corridors. That costs as much again,
   // and seldom has work for a second thread.
   void widen();
 
  private:
+  struct Arrival {
+    Cut cut;
+    double moved = kInfinity;  // its sparsity before the flows
+  };
+
   [[nodiscard]] WeightedGraph graph() const { return {adjacency_, mass_.data()}; }
 
   void keep_best(const std::vector<Cut>& cuts);
@@ -48,7 +61,10 @@ class CutSearch {
   const SparseMatrix& adjacency_;
   Vector mass_;
   Cut best_;
+  std::mutex arriving_;
+  std::map<Index, Arrival> arrivals_;
   std::vector<Cut> refined_;
+  std::vector<Cut> put_off_;
   // The sparsity of each cut that flows have started from or ended at, and their widest corridor.
   std::vector<std::pair<double, double>> flowed_;
   Index patience_ = 0;  // how many sweeps with near misses to pass over, after flows that failed

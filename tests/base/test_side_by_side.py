@@ -5,7 +5,7 @@ import pytest
 
 from fastfw import _core
 from fastfw._base.interrupts import cancelled_when
-from fastfw._base.side_by_side import side_by_side
+from fastfw._base.side_by_side import helpers, side_by_side
 from fastfw._base.threads import core_threads
 
 
@@ -28,6 +28,13 @@ def test_only_a_run_with_several_threads_gets_one_more(threads):
     assert (side[0] == main[0], side[1]) == (threads == 1, 1)
 
 
+def test_helpers_work_at_the_same_time():
+    meeting = threading.Barrier(3, timeout=30)
+    with core_threads(3), helpers(3) as start:
+        tasks = [start(meeting.wait) for _ in range(3)]
+        assert {task.result() for task in tasks} == {0, 1, 2}
+
+
 def test_both_heed_the_callers_alarm():
     for tasks in (where, until_cancelled), (until_cancelled, where):
         with core_threads(2), cancelled_when(lambda: True), pytest.raises(_core.Cancelled):
@@ -35,14 +42,15 @@ def test_both_heed_the_callers_alarm():
 
 
 def test_a_failure_cancels_the_side_and_waits_for_it():
-    endings = []
+    endings, begun = [], threading.Event()
 
     def side():
+        begun.set()
         try:
             endings.append(until_cancelled())
         except _core.Cancelled:
             endings.append("cancelled")
 
     with core_threads(2), pytest.raises(ZeroDivisionError):
-        side_by_side(lambda: 1 / 0, side)
+        side_by_side(lambda: begun.wait(30) / 0, side)
     assert endings == ["cancelled"]

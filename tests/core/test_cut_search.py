@@ -1,4 +1,5 @@
 import time
+from concurrent.futures import ThreadPoolExecutor
 
 import networkx as nx
 import numpy as np
@@ -11,6 +12,12 @@ from fastfw._base.threads import core_threads
 from fastfw._base.to_core import core_sparse
 
 import twins
+
+
+def refine(search, *sides):
+    for number, side in enumerate(sides):
+        search.refine(number, side)
+    search.collect()
 
 
 def search_on(adjacency, mass=None):
@@ -125,7 +132,7 @@ def test_no_part_of_the_lighter_side_beats_its_quotient(orders, rng):
         start[:2] = True, False
         while True:
             search = search_on(adjacency, mass)
-            search.refine(start[None])
+            refine(search, start)
             search.widen()
             side = search.side()
             assert search.sparsity / twins.sparsity(adjacency, side, mass) == pytest.approx(1)
@@ -153,7 +160,7 @@ def test_flows_find_the_minimum_cut_between_two_heavy_ends(orders, rng):
         adjacency, mass = sparse.csr_array(upper + upper.T), np.ones(rows * columns)
         mass[[0, -1]] = 1e12
         search = search_on(adjacency, mass)
-        search.refine(column[None] < 15)
+        refine(search, column < 15)
         search.widen()
         graph = nx.from_scipy_sparse_array(adjacency)
         least = nx.minimum_cut_value(graph, 0, len(mass) - 1, capacity="weight")
@@ -163,15 +170,37 @@ def test_flows_find_the_minimum_cut_between_two_heavy_ends(orders, rng):
 def test_flows_straighten_a_slanted_cut():
     row, column = np.divmod(np.arange(40 * 200), 200)
     search = search_on(grid(40, 200))
-    search.refine((column + row < 120)[None])
+    refine(search, column + row < 120)
     search.widen()
     assert search.sparsity == pytest.approx(40 / 4000**2)
 
 
+def test_a_sweep_that_gains_enough_leaves_the_flows_to_the_next():
+    row, column = np.divmod(np.arange(40 * 200), 200)
+    slanted = (column + row < 120).astype(float)[None]
+    at_once, later = search_on(grid(40, 200)), search_on(grid(40, 200))
+    at_once.sweep(slanted, 1)
+    later.sweep(slanted, 1, enough=1.0)
+    assert later.sparsity > 1.01 * at_once.sparsity
+    later.sweep((row == 0).astype(float)[None], 1)  # of no use in itself
+    assert later.sparsity == pytest.approx(at_once.sparsity)
+
+
+def test_of_equal_cuts_the_first_number_wins_whichever_thread_is_first():
+    ring = nx.to_scipy_sparse_array(nx.cycle_graph(4000), dtype=float)
+    halves = [np.roll(np.arange(4000) < 2000, 100 * n) for n in range(8)]
+    for order in range(8), range(7, -1, -1):
+        search = search_on(ring)
+        with ThreadPoolExecutor(4) as pool:
+            list(pool.map(search.refine, order, [halves[n] for n in order]))
+        search.collect()
+        assert (search.side() == halves[0]).all()
+
+
 def test_a_side_that_is_empty_is_no_cut():
     search = search_on(grid(3, 3))
-    for method in search.offer, search.refine:
-        method(np.array([[True] * 9, [False] * 9]))
+    search.offer(sides := np.array([[True] * 9, [False] * 9]))
+    refine(search, *sides)
     assert search.sparsity == np.inf and len(search.side()) == 0
 
 
@@ -188,7 +217,7 @@ def test_the_threads_change_nothing(rng):
         with core_threads(threads):
             search = search_on(adjacency)
             search.sweep(scores, 4)
-            search.refine(scores < 0.4)
+            refine(search, *(scores < 0.4))
             search.widen()
             sides.append(search.side())
     assert (sides[0] == sides).all()
@@ -200,9 +229,10 @@ def test_the_threads_change_nothing(rng):
 )
 def test_a_search_heeds_the_alarm(method, deadline, error):
     search, scores = search_on(grid(200, 200)), np.random.default_rng(0).random((3, 40_000))
-    arguments = {"start": (scores,), "sweep": (scores, 2), "refine": (scores < 0.5,)}[method]
+    arguments = {"start": (scores,), "sweep": (scores, 2), "refine": (0, scores[0] < 0.5)}[method]
     with cancelled_at(deadline), pytest.raises(error):
         time.sleep(0.06)  # the alarm is first asked after 50 ms
         getattr(search, method)(*arguments)
     if method == "refine":
+        search.collect()
         assert search.sparsity == pytest.approx(twins.sparsity(grid(200, 200), search.side()))

@@ -115,6 +115,23 @@ def test_distances_are_exact_however_the_lengths_differ(orders, zeros, rng):
             assert_array_equal(row, dijkstra(lengths, directed=False, indices=row.argmin()))
 
 
+@pytest.mark.parametrize("threads", [1, 2, 5])
+def test_turns_end_with_the_first_that_reaches_the_goal(threads):
+    def after(turns, goal=0.0):
+        routed = Routed(adjacency, np.ones(400), 40, 1, np.random.default_rng(0))
+        taken = len(routed.flow.improve(order[:turns], 20.0, goal))
+        routed.check()
+        return taken, routed.flow.congestion(), routed.flows
+
+    adjacency, order = nx.to_numpy_array(nx.grid_2d_graph(20, 20)), np.arange(30, dtype=np.int32)
+    with core_threads(threads):
+        congestions = np.array([after(turns)[1] for turns in range(31)])
+        goal = (congestions[0] + congestions[-1]) / 2
+        taken, congestion, flows = after(30, goal)
+        assert threads <= taken == np.argmax(congestions <= goal) < 30 and congestion <= goal
+        assert_array_equal(flows, after(taken)[2])
+
+
 @pytest.mark.parametrize("threads", [2, 5])
 def test_turns_side_by_side_descend_and_repeat_exactly(threads):
     adjacency = nx.to_numpy_array(nx.barabasi_albert_graph(150, 3, seed=0))

@@ -1,9 +1,11 @@
-"""Work for one thread that fills the gaps in other work."""
+"""Work for single threads, which fills the gaps in other work."""
 
-from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Callable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import contextmanager
+from functools import partial
 from threading import Event
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from fastfw import _core
 from fastfw._base.interrupts import cancelled_when
@@ -12,24 +14,39 @@ Main = TypeVar("Main")
 Side = TypeVar("Side")
 
 
-def side_by_side(main: Callable[[], Main], side: Callable[[], Side]) -> tuple[Main, Side]:
-    """Both results. If the core may use several threads, `side` gets one more, of its own.
+@contextmanager
+def helpers(count: int) -> Iterator[Callable[[Callable[[], Any]], Future[Any]]]:
+    """A way to start tasks on so many threads more; or on this one, if the core may use no other.
 
-    It is cancelled as this thread's kernels are, and also if `main` fails.
+    They are cancelled as this thread's kernels are, and also when the block is left.
     """
     if _core.thread_count() == 1:
-        return main(), side()
-    alarm, failed = _core.swap_alarm(None), Event()
+        yield _done_at_once
+        return
+    alarm, left = _core.swap_alarm(None), Event()
     _core.swap_alarm(alarm)
 
-    def alone() -> Side:
+    def alone(task: Callable[[], Side]) -> Side:
         _core.set_thread_count(1)
-        with cancelled_when(lambda: failed.is_set() or bool(alarm and alarm())):
-            return side()
+        with cancelled_when(lambda: left.is_set() or bool(alarm and alarm())):
+            return task()
 
-    with ThreadPoolExecutor(1) as helper:
-        pending = helper.submit(alone)
-        try:
-            return main(), pending.result()
-        finally:
-            failed.set()
+    pool = ThreadPoolExecutor(count)
+    try:
+        yield partial(pool.submit, alone)
+    finally:
+        left.set()
+        pool.shutdown(cancel_futures=True)
+
+
+def side_by_side(main: Callable[[], Main], side: Callable[[], Side]) -> tuple[Main, Side]:
+    """Both results. `side` is a helper's task."""
+    with helpers(1) as start:
+        pending = start(side)
+        return main(), pending.result()
+
+
+def _done_at_once(task: Callable[[], Side]) -> Future[Side]:
+    done: Future[Side] = Future()
+    done.set_result(task())
+    return done

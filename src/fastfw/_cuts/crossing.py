@@ -9,6 +9,10 @@ from fastfw._base.arrays import Bools, Floats
 
 def crossing_weights(adjacency: Any, side: Bools) -> Floats:
     """The weight of each, once."""
-    leaving = np.repeat(side, np.diff(adjacency.indptr)) & ~side[adjacency.indices]
-    weights: Floats = adjacency.data[leaving]
+    rim = np.flatnonzero(side & (adjacency @ ~side > 0))
+    counts = adjacency.indptr[rim + 1] - adjacency.indptr[rim]
+    arcs = np.repeat(adjacency.indptr[rim + 1] - np.cumsum(counts), counts) + np.arange(
+        counts.sum()
+    )
+    weights: Floats = adjacency.data[arcs[~side[adjacency.indices[arcs]]]]
     return weights

@@ -101,10 +101,9 @@ def test_a_pass_ends_once_it_reaches_its_goal():
     edges = core_sparse(nx.to_scipy_sparse_array(nx.grid_2d_graph(50, 30), dtype=float))
     side = np.arange(1500) < 750
     with core_threads(2):
-        whole, before, after = passed(None)
+        whole, before, after = passed(0.0)
         part, _, reached = passed(goal := (before + after) / 2)
         assert after < before and reached <= goal and part < 0.8 * whole
-        assert passed(0.0)[0] == pytest.approx(whole)
 
 
 def test_the_sharpness_leaps_only_if_the_blur_is_the_gap():

@@ -195,7 +195,8 @@ class Shared(_Copy):
 class SharedFlow(Shared, _core.Flow):
     kind = _core.Flow
 
-    def improve(self, landmarks: Indices, sharpness: float) -> Floats:
+    def improve(self, landmarks: Indices, sharpness: float, goal: float = 0.0) -> Floats:
+        """A round is always taken whole, since no worker knows when the goal is reached."""
         return self._turns(landmarks, sharpness, sharpness)
 
     def costs(self, sharpness: float) -> Floats:

@@ -19,7 +19,6 @@ from fastfw._cuts.flows.tree_flows import Indices
 _BLUNTEST = 20.0
 _SHARPNESS_TIMES_GAP = 2.5  # the soft maximum then costs about half of the gap
 _MOST_TURNS = 6  # of one landmark in a pass
-_LOOKS, _TURNS_PER_LOOK = 8, 4  # at the congestion during a pass that may reach its goal
 _RELIEFS = 12
 _FIRST_RELIEFS, _LEAP = 4, 0.93  # more follow while each leaves at most this of the congestion,
 _CLOSING = 0.6  # or two leave at most this of the way to the goal
@@ -70,10 +69,9 @@ class Routing(Schedule[_core.Flow]):
         self.flow.resume(sources, cells)
         yield from merged(self._adapt(flows))
 
-    def one_pass(self, goal: float | None) -> Iterator[Work]:
-        """It ends early if it reaches a congestion that is given as its goal."""
-        turns = self._draw_turns()
-        return self._turns(turns) if goal is None else merged(self._turns_until(turns, goal))
+    def one_pass(self, goal: float) -> Iterator[Work]:
+        """It ends early if the congestion is down to the goal."""
+        return self._turns(self._draw_turns(), goal)
 
     def survey(self) -> Survey:
         """Of the pass that has just ended."""
@@ -141,19 +139,14 @@ class Routing(Schedule[_core.Flow]):
             turns = 2 * max(1, len(weights) // 16)
             dearest = np.argsort(-surcharges)[:turns]
             dearest = dearest[: max(2, np.count_nonzero(surcharges >= surcharges.max() / 20))]
-            yield from self._turns(np.resize(dearest, min(turns, 4 * len(dearest))))
+            yield from self._turns(np.resize(dearest, min(turns, 4 * len(dearest))), goal)
 
-    def _turns_until(self, landmarks: Any, goal: float) -> Iterator[Work]:
-        threads = _core.thread_count()
-        longest = threads * max(max(len(landmarks) // _LOOKS, _TURNS_PER_LOOK) // threads, 2)
-        for work in self._turns(landmarks, longest):
-            yield work
-            if self.flow.congestion() <= goal:
-                return
-
-    def _turns(self, landmarks: Any, longest: float = math.inf) -> Iterator[Work]:
+    def _turns(self, landmarks: Any, goal: float) -> Iterator[Work]:
         if self._excesses is None or len(self._excesses) != self.landmarks:
             self._excesses = np.zeros(self.landmarks)
-        for piece in self._pieces(landmarks, longest):
-            self._excesses[piece] = self.flow.improve(piece, self.sharpness)
-            yield self.work(len(piece))
+        for piece in self._pieces(landmarks):
+            excesses = self.flow.improve(piece, self.sharpness, goal)
+            self._excesses[piece[: len(excesses)]] = excesses
+            yield self.work(len(excesses))
+            if len(excesses) < len(piece) or self.flow.congestion() <= goal:
+                return

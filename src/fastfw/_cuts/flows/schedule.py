@@ -55,9 +55,9 @@ class Schedule(Generic[AnyFlow]):
                 self.flow.route(piece, self.sharpness)
                 yield self.work(len(piece) / self.turn_cost)
 
-    def _pieces(self, landmarks: Any, longest: float = math.inf) -> Iterator[Indices]:
+    def _pieces(self, landmarks: Any) -> Iterator[Indices]:
         size = _core.thread_count() * math.ceil(PIECE_SECONDS / self.work(1).seconds)
-        return self._host.pieces(self.flow, landmarks.astype(np.int32), int(min(size, longest)))
+        return self._host.pieces(self.flow, landmarks.astype(np.int32), size)
 
     def _end_pass(self) -> None:
         self.flow.renew_mean_lengths(self.flow.take_summed_lengths())

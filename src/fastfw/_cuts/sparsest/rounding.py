@@ -1,6 +1,7 @@
 """The sparsest cut found so far, and the ways to find more."""
 
 import math
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -8,6 +9,7 @@ from numpy.random import Generator
 
 from fastfw import _core
 from fastfw._base.arrays import EPSILON, Bools, Floats, exact_total, floats
+from fastfw._base.side_by_side import helpers
 from fastfw._cuts.crossing import crossing_weights
 from fastfw._cuts.multilevel import Request, multilevel_cuts
 from fastfw._cuts.sparsest.model import Instance
@@ -72,10 +74,13 @@ class Rounding:
         """The objective at the best cut, in the solver's units."""
         return self._search.sparsity * self._instance.total_mass**2 / 2
 
-    def sweep(self, scores: Any) -> None:
-        """Try every threshold of a score, or of each row of scores, and refine the best."""
+    def sweep(self, scores: Any, enough: float = 0.0) -> None:
+        """Try every threshold of a score, or of each row of scores, and refine the best.
+
+        If that gives a value below `enough`, the slow refinement is left to the next sweep.
+        """
         rows = floats(np.atleast_2d(scores))
-        self._search.sweep(rows, max(4, len(rows) // 4))
+        self._search.sweep(rows, max(4, len(rows) // 4), 2 * enough / self._instance.total_mass**2)
 
     def partition(self, rng: Generator) -> None:
         """Refine one more batch of multilevel cuts, at balances between those already tried."""
@@ -83,13 +88,12 @@ class Rounding:
         requests = [Request(share, _IMBALANCE, int(rng.integers(2**31))) for share in shares]
         sides: dict[int, Bools] = {}
         try:
-            multilevel_cuts(
-                self._instance.adjacency, self._instance.mass, requests, sides.__setitem__
-            )
+            self._refine_as_they_come(requests, sides)
         except (_core.Cancelled, KeyboardInterrupt):
             self._search.offer(self._stacked(sides))
             raise
-        self._search.refine(self._stacked(sides))
+        finally:
+            self._search.collect()
 
     def widen(self) -> None:
         """Refine the latest batch further, which is not needed if its cut can be proven."""
@@ -110,6 +114,25 @@ class Rounding:
             - 2 * factor[self._centres(squares, _CENTRES + factor.shape[1] // 2, rng)] @ factor.T
         )
         self.sweep(np.vstack([factor[:, 0], projections, distances, directions]))
+
+    def _refine_as_they_come(self, requests: list[Request], sides: dict[int, Bools]) -> None:
+        """Each waits only while METIS has work for every thread."""
+        threads, started = _core.thread_count(), {}
+
+        def start_all() -> None:
+            for number in sorted(sides.keys() - started.keys()):
+                started[number] = start(partial(self._search.refine, number, sides[number]))
+
+        def found(number: int, side: Bools) -> None:
+            sides[number] = side
+            if len(requests) - len(sides) < threads:
+                start_all()
+
+        with helpers(threads) as start:
+            multilevel_cuts(self._instance.adjacency, self._instance.mass, requests, found)
+            start_all()
+            for task in started.values():
+                task.result()
 
     def _stacked(self, sides: dict[int, Bools]) -> Bools:
         """In the order of their requests, whichever came back first."""

@@ -33,7 +33,6 @@ _SLOW, _STUCK = 0.8, 0.97  # a pass that leaves more than these shares of the ga
 _WIDE = 0.1  # a gap after the first pass that casts doubt on the cut
 _DOUBT = 1.5  # a survey may miss a third of what can be gained
 _METIS_SHARE = 0.2  # of the time, while the flow still gains
-_NEAR = 30  # times tol: from such a gap, a part of a pass may be enough
 _LAST_SEARCHES = 3  # for a better cut, before it gives up
 
 
@@ -165,7 +164,7 @@ class FlowDual(DualMethod):
 
     def _one_pass(self, routing: Routing, before: float) -> Pieces[Work, None, float]:
         """From this gap. Returns the congestion."""
-        yield from routing.one_pass(self._goal if before < _NEAR * self._tol else None)
+        yield from routing.one_pass(self._goal)
         congestion, upper = routing.flow.congestion(), self._rounding.value
         gap, waited = self._gap(congestion), self.seconds - self._proved_at
         # While short passes gain fast, each would only replace the proof of the last.

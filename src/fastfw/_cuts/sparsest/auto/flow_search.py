@@ -38,7 +38,8 @@ class FlowSearch:
         """
         rounding, value = self._rounding, self._rounding.value
         count = min(max(4, routing.landmarks // 8), 16)
-        rounding.sweep(routing.flow.distances(count, draw_seed(self._rng)))
+        halfway = (value + 1 / routing.flow.congestion()) / 2
+        rounding.sweep(routing.flow.distances(count, draw_seed(self._rng)), enough=halfway)
         yield Work(0.0, routing.work(2 * count).seconds)
         if widely and rounding.value == value:
             rounding.widen()
