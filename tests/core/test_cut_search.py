@@ -175,10 +175,12 @@ def test_flows_straighten_a_slanted_cut():
     assert search.sparsity == pytest.approx(40 / 4000**2)
 
 
-def test_a_sweep_that_gains_enough_leaves_the_flows_to_the_next():
+def test_a_sweep_that_gains_enough_leaves_the_flows_to_the_next(rng):
+    upper = sparse.triu(grid(40, 200)).tocoo()
+    upper.data = rng.uniform(1, 10, upper.nnz)
     row, column = np.divmod(np.arange(40 * 200), 200)
     slanted = (column + row < 120).astype(float)[None]
-    at_once, later = search_on(grid(40, 200)), search_on(grid(40, 200))
+    at_once, later = search_on(upper + upper.T), search_on(upper + upper.T)
     at_once.sweep(slanted, 1)
     later.sweep(slanted, 1, enough=1.0)
     assert later.sparsity > 1.01 * at_once.sparsity
