@@ -39,7 +39,7 @@ inline void check_amounts(std::span<const double> values) {
 
 inline std::span<const double> finite_numbers(const Array& array, Index size) {
   const std::span values(vector_of(array, size), array.size());
-  require(std::ranges::all_of(values, [](double x) { return std::abs(x) < 1e200; }),
+  require(std::ranges::count_if(values, [](double x) { return std::abs(x) < 1e200; }) == size,
           "a number is not finite");
   return values;
 }

@@ -1,4 +1,5 @@
 #include "flow/joint_step.hpp"
+#include "flow/rise.hpp"
 #include "flows.hpp"
 
 namespace fastfw::bindings {
@@ -6,6 +7,11 @@ namespace fastfw::bindings {
 namespace {
 
 Index edges_of(const LandmarkFlow& flow) { return flow.trunk().graph.edges(); }
+
+template <class T>
+std::span<const T> span_of(const ArrayOf<T>& array) {
+  return {vector_of(array, array.size()), static_cast<std::size_t>(array.size())};
+}
 
 void bind_lengths(py::class_<LandmarkFlow>& type) {
   type.def("take_summed_lengths",
@@ -78,9 +84,27 @@ void bind_sharing(py::class_<LandmarkFlow>& type) {
           array_arg("rise"), py::arg("gain"), py::arg("sharpness"), py::arg("reference"));
 }
 
+void bind_rises(py::module_& module) {
+  module.def(
+      "pack_rise",
+      [](const Array& rise) {
+        auto [is_changed, amounts] = pack_rise(span_of(rise));
+        return std::pair(to_array(std::move(is_changed)), to_array(std::move(amounts)));
+      },
+      array_arg("rise"));
+  module.def(
+      "add_rise",
+      [](const ArrayOf<std::uint8_t>& is_changed, const ArrayOf<float>& amounts, Array& loads) {
+        const std::size_t edges = span_of(loads).size();
+        add_rise(span_of(is_changed), span_of(amounts), {loads.mutable_data(), edges});
+      },
+      array_arg("is_changed"), array_arg("amounts"), array_arg("loads"));
+}
+
 }  // namespace
 
 void bind_landmark_flow(py::module_& module) {
+  bind_rises(module);
   py::class_<LandmarkFlow> type(module, "LandmarkFlow");
   bind_lengths(type);
   bind_sharing(type);

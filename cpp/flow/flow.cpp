@@ -202,15 +202,20 @@ Vector Flow::costs(double sharpness) {
   const Edge edges = trunk_.graph.edges();
   const double least = kNegligible * flow_length(loads_, prices.lengths()) / edges;
   std::vector<Edge> dear;
+  Vector lengths;
   for (Edge e = 0; e < edges; ++e) {
-    if (loads_[e] * prices.length(e) >= least) dear.push_back(e);
+    if (loads_[e] * prices.length(e) < least) continue;
+    dear.push_back(e);
+    lengths.push_back(prices.length(e));
   }
   Vector costs(rows());
 #pragma omp parallel for schedule(static) if (rows() * std::ssize(dear) > kParallelSize)
   for (Index landmark = 0; landmark < rows(); ++landmark) {
     if (!holds(landmark)) continue;
     double cost = 0;
-    for (const Edge e : dear) cost += std::abs(flows_[landmark][e]) * prices.length(e);
+    const double* flow = flows_[landmark].data();
+#pragma omp simd reduction(+ : cost) simdlen(8)
+    for (std::size_t n = 0; n < dear.size(); ++n) cost += std::abs(flow[dear[n]]) * lengths[n];
     costs[landmark] = cost;
   }
   return costs;

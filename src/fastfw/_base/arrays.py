@@ -45,8 +45,13 @@ def power_of_two(size: float) -> float:
     return math.ldexp(1.0, math.frexp(size)[1])
 
 
+def are_equal(values: Floats) -> bool:
+    """Whether all are the same number. There must be one."""
+    return bool(values.flat[0] == values.flat[-1] and values.min() == values.max())
+
+
 def exact_total(values: Floats) -> float:
     """As `math.fsum`, but quick for many equal numbers, such as unit weights."""
-    if len(values) > 1000 and values.min() == values.max():
+    if len(values) > 1000 and are_equal(values):
         return len(values) * float(values[0])
     return math.fsum(values.data)

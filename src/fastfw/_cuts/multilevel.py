@@ -15,7 +15,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fastfw import _core
-from fastfw._base.arrays import Bools, Floats
+from fastfw._base.arrays import Bools, Floats, are_equal
 from fastfw._cuts import multilevel_child
 from fastfw._cuts.multilevel_child import NUMBER_BYTES
 
@@ -101,9 +101,8 @@ def integer_weights(weights: Floats) -> NDArray[np.int64]:
 
 
 def _none_if_ones(weights: Floats) -> NDArray[np.int64]:
-    return (
-        np.empty(0, np.int64) if weights.min() == 1 == weights.max() else integer_weights(weights)
-    )
+    are_ones = weights[0] == 1 and are_equal(weights)
+    return np.empty(0, np.int64) if are_ones else integer_weights(weights)
 
 
 def _job(adjacency: Any, node_weights: Floats, requests: Sequence[Request]) -> list[memoryview]:

@@ -116,7 +116,7 @@ def test_the_sharpness_leaps_only_if_the_blur_is_the_gap():
     ]:
         routing = Routing(flow, host.Host(), np.random.default_rng(0))
         routing.sharpness = 100.0
-        routing.sharpen(2.5 / 110, survey, stuck=False)
+        routing.sharpen(2.5 / 110, survey, futile=False)
         assert routing.sharpness == pytest.approx(100 * growth)
 
 

@@ -3,7 +3,7 @@
 import math
 import time
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from itertools import count
 from typing import Any
@@ -40,6 +40,7 @@ def host_for(client: Any, options: Options) -> Iterator[Host]:
         raise ValueError("only the default method can run on a cluster")
     cluster = Cluster(client)
     try:
+        cluster.hire()
         yield cluster
     finally:
         cluster.close()
@@ -57,6 +58,10 @@ class Cluster(Host):
         self._provers: dict[int, Prover] = {}  # the one that each worker has
         self.speedup = max(1.0, sum(means.threads for means in self._fit.values()) / 2)
         self.local_bytes = _LOCAL_BYTES
+
+    def hire(self) -> None:
+        """Have the workers start up, without waiting for them."""
+        self._workers.hire()
 
     def close(self) -> None:
         self._workers.close()
@@ -91,6 +96,11 @@ class Cluster(Host):
         shared: Any = SharedFlow if kind is _core.Flow else SharedElasticFlow
         flow: AnyFlow = shared(self._workers, adjacency, mass, floor, kept)
         return flow
+
+    def prepare(self, flow: Any, prover: Callable[[], Prover]) -> None:
+        if isinstance(flow, Shared):
+            flow.build(workers := self._workers.threads, taught := prover())
+            self._provers |= dict.fromkeys(workers, taught)
 
     def pieces(self, flow: Any, landmarks: Indices, size: int) -> Iterator[Indices]:
         if isinstance(flow, Shared):

@@ -6,6 +6,7 @@ import weakref
 from fastfw import _core
 from fastfw._base.interrupts import cancelled_when
 from fastfw._base.threads import core_threads
+from fastfw._cuts.distributed.messages import packed
 from fastfw._cuts.distributed.share import Share
 from fastfw._cuts.distributed.worker_process import ProcessGroup, settings
 
@@ -38,7 +39,7 @@ class Holder:
                     reply = getattr(share, name)(*arguments)
             except _core.Cancelled:
                 return b""
-        return pickle.dumps(reply, pickle.HIGHEST_PROTOCOL)
+        return packed(reply)
 
     async def cancel(self, number: int) -> None:
         """End the requests up to this one. As a coroutine, it does not queue behind them."""

@@ -8,7 +8,8 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from fastfw._base.arrays import Floats
+from fastfw import _core
+from fastfw._base.arrays import Floats, are_equal
 
 Terms = tuple[Floats, Floats]  # of an elastic flow: the common ones, and a row for each landmark
 
@@ -21,11 +22,10 @@ class Rise(NamedTuple):
 
     @classmethod
     def of(cls, rise: Floats) -> Self:
-        changed = rise != 0
-        return cls(np.packbits(changed), rise[np.flatnonzero(changed)].astype(np.float32))
+        return cls(*_core.pack_rise(rise))
 
     def add_to(self, loads: Floats) -> None:
-        loads[np.flatnonzero(np.unpackbits(self.is_changed).view(bool))] += self.amounts
+        _core.add_rise(self.is_changed, self.amounts, loads)
 
 
 @dataclass
@@ -61,15 +61,15 @@ class Report(NamedTuple):
     terms: Terms | None
 
 
-def packed(request: object) -> bytes:
+def packed(message: object) -> bytes:
     """As a pickle. An array of equal numbers, such as a graph's unit weights, travels as one."""
-    _Packer(written := io.BytesIO(), pickle.HIGHEST_PROTOCOL).dump(request)
+    _Packer(written := io.BytesIO(), pickle.HIGHEST_PROTOCOL).dump(message)
     return written.getvalue()
 
 
 class _Packer(pickle.Pickler):
     def reducer_override(self, value: Any) -> Any:
         is_floats = type(value) is np.ndarray and value.dtype == float and value.size > 1
-        if is_floats and value.min() == value.max():
+        if is_floats and are_equal(value):
             return np.full, (value.shape, float(value.flat[0]))
         return NotImplemented

@@ -21,10 +21,15 @@ class Share:
         self._before: dict[int, Floats] = {}  # the flows that the latest proposal changed
         self._proofs: dict[int, tuple[Indices, Singles]] = {}
 
-    def start(self, kind: Any, network: tuple[Any, ...], sources: Indices, cells: Indices) -> None:
-        """Like the client's own copy."""
+    def build(self, kind: Any, network: tuple[Any, ...], prover: Prover | None = None) -> None:
+        """Like the client's own copy. A prover that comes along shares the graph's arrays."""
         adjacency, *others = network
         self._flow = kind(core_sparse(adjacency), *others)
+        self._before.clear()
+        if prover is not None:
+            self.learn(prover)
+
+    def start(self, sources: Indices, cells: Indices) -> None:
         self._flow.resume(sources, cells)
         self._loads: Floats = self._flow.loads()
         self._before.clear()
@@ -34,7 +39,11 @@ class Share:
         while self._before:
             landmark, before = self._before.popitem()
             if news.step < 1 and len(before):
-                flow.hold(landmark, before + news.step * (flow.flow_of(landmark) - before))
+                along = flow.flow_of(landmark)
+                along -= before
+                along *= news.step
+                along += before
+                flow.hold(landmark, along)
         if news.loads is not None:
             self._loads = news.loads
         if news.rise is not None:
@@ -63,7 +72,7 @@ class Share:
         flow.set_loads(self._loads, crowding)
         loads = flow.loads()
         output = getattr(flow, name)(landmarks, *arguments)
-        rise = Rise.of(flow.loads() - loads)
+        rise = Rise.of(np.subtract(flow.loads(), loads, out=loads))
         terms = self._terms()
         return Proposal(output, rise, flow.gained() if terms else 0.0, terms)
 

@@ -4,7 +4,8 @@ All else is the core's own code: the client places and splits the cells, and kee
 the mean lengths. The schedules cannot tell it from a flow on one machine.
 """
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
+from contextlib import AbstractContextManager
 from functools import reduce
 from typing import TYPE_CHECKING, Any
 
@@ -12,12 +13,13 @@ import numpy as np
 
 from fastfw import _core
 from fastfw._base.arrays import Floats
+from fastfw._base.threads import core_threads
 from fastfw._base.to_core import core_sparse
 from fastfw._cuts.distributed import assignment
 from fastfw._cuts.distributed.assignment import NOBODY
 from fastfw._cuts.distributed.messages import News, Proposal, Report, Rise, Terms
 from fastfw._cuts.distributed.workers import Request, Workers
-from fastfw._cuts.flows.host import FlowsLost
+from fastfw._cuts.flows.host import FlowsLost, Prover
 from fastfw._cuts.flows.tree_flows import Indices
 
 if TYPE_CHECKING:
@@ -44,9 +46,15 @@ class Shared(_Copy):
         super().__init__(core_sparse(adjacency), mass, floor, kept)
         self.holders: Indices = np.empty(0, np.int32)
         self._workers, self._network = workers, (adjacency, mass, floor, kept)
-        self._threads: dict[int, int] = {}  # of the workers that have a copy
+        self._built: set[int] = set()  # the workers that have a copy
+        self._threads: dict[int, int] = {}  # of those that have its cells too
         self._news = News()
         self._is_torn = False  # whether they may have other cells
+
+    def build(self, workers: Collection[int], prover: Prover | None = None) -> None:
+        """Their copies, which needs no landmarks yet."""
+        self._workers.call(dict.fromkeys(workers, ("build", (self.kind, self._network, prover))))
+        self._built.update(workers)
 
     def regroup(self) -> None:
         """Give a copy to each worker that has none, and find out what all of them hold."""
@@ -55,8 +63,8 @@ class Shared(_Copy):
             raise FlowsLost
         self._threads = {worker: threads[worker] for worker in self._threads.keys() & threads}
         if joined := threads.keys() - self._threads.keys():
-            start = "start", (self.kind, self._network, self.sources(), self.cells())
-            self._workers.call(dict.fromkeys(joined, start))
+            self.build(joined - self._built)
+            self._workers.call(dict.fromkeys(joined, ("start", (self.sources(), self.cells()))))
         self._threads, self.holders = threads, np.full(self.rows(), NOBODY, np.int32)
         for worker, report in self._renew_loads("held").items():
             self.holders[report.output] = worker
@@ -67,6 +75,10 @@ class Shared(_Copy):
 
     def held(self) -> Indices:
         return np.flatnonzero(self.holders != NOBODY).astype(np.int32)
+
+    def congestion(self) -> float:
+        with _sparing_the_workers():
+            return super().congestion()
 
     def rounds(self, turns: Indices) -> Iterator[Indices]:
         """The groups to ask for. Between two of them, each worker hears of the others' steps."""
@@ -135,8 +147,9 @@ class Shared(_Copy):
         crowding = 1 + _CROWDING * (len(set(self.holders[landmarks])) - 1)
         proposals = self._proposals("improve", crowding, landmarks, *arguments)
         rise, gain = self._summed(proposals), sum(one.gain for one in proposals.values())
-        alone = len(proposals) == 1
-        step = 1.0 if alone else self.joint_step(rise, gain, sharpness, self.reference())
+        with _sparing_the_workers():
+            alone = len(proposals) == 1
+            step = 1.0 if alone else self.joint_step(rise, gain, sharpness, self.reference())
         self._accept(rise, step)
         self._take_terms(proposals, step)
         outputs = np.empty(len(landmarks))
@@ -231,6 +244,11 @@ class SharedElasticFlow(Shared, _core.ElasticFlow):
             held = self.holders == worker
             own[held] = (1 - step) * own[held] + step * reply.terms[1][held]
         self.agree(common, own)
+
+
+def _sparing_the_workers() -> AbstractContextManager[None]:
+    """After a short task, further threads would spin on cores that a local cluster needs."""
+    return core_threads(1)
 
 
 def _total(parts: Iterable[Floats]) -> Floats:

@@ -2,6 +2,7 @@
 
 import copy
 import pickle
+import socket
 import time
 from collections.abc import Mapping
 from contextlib import suppress
@@ -9,6 +10,7 @@ from typing import Any, NamedTuple
 
 from fastfw import _core
 from fastfw._base.interrupts import cancelled_at
+from fastfw._base.optional import is_instance
 from fastfw._cuts.distributed.fitness import Means, examined
 from fastfw._cuts.distributed.holder import Holder
 from fastfw._cuts.distributed.messages import News, packed
@@ -44,6 +46,10 @@ class Workers:
         self._starting: dict[str, tuple[Any, int]] = {}
         self._alive: dict[int, _Worker] = {}
         self._hired = self._calls = 0
+        # Dask's default route is through the scheduler, since a client may not reach the workers.
+        self._is_direct = False
+        if is_instance(getattr(client, "cluster", None), "distributed", "LocalCluster"):
+            self._go_direct(client.direct_to_workers is None)
 
     @property
     def threads(self) -> dict[int, int]:
@@ -64,7 +70,8 @@ class Workers:
                 self._waiting |= {at: means for at, means in found if isinstance(means, Means)}
             while self._waiting:
                 address = min(self._waiting)
-                threads = self._waiting.pop(address).threads
+                threads, _, machine, _ = self._waiting.pop(address)
+                self._go_direct(self._is_direct and machine == socket.gethostname())
                 options = {"actor": True, "pure": False, "workers": [address]}
                 future = self._client.submit(Holder, threads, process_group(), **options)
                 self._starting[address] = future, threads
@@ -87,7 +94,7 @@ class Workers:
             FlowsLost: One of them is gone.
         """
         self._calls += 1
-        told = pickle.dumps(news, pickle.HIGHEST_PROTOCOL) if news else b""
+        told = packed(news) if news else b""
         distinct = {id(request): request for request in requests.values()}
         asked = {key: packed(one) for key, one in distinct.items()}
         calls, replies = {}, {}
@@ -118,10 +125,15 @@ class Workers:
         futures += [future for future, _ in self._starting.values()]
         self._alive, self._starting, self._waiting = {}, {}, {}
         self._drop(futures)
+        self._go_direct(False)
 
     @property
     def is_connected(self) -> bool:
         return bool(self._client.status == "running")
+
+    def _go_direct(self, is_direct: bool) -> None:
+        if is_direct != self._is_direct:
+            self._is_direct, self._client.direct_to_workers = is_direct, is_direct or None
 
     def _take_on(self, address: str, future: Any, threads: int) -> None:
         if future.status == "finished":

@@ -1,7 +1,7 @@
 """Where the landmarks' flows are held. This is the calling machine; a `Cluster` is the other."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import reduce
 from typing import Any, Protocol, TypeVar
 
@@ -60,6 +60,9 @@ class Host:
     ) -> AnyFlow:
         """With no landmarks yet."""
         return kind(core_sparse(adjacency), mass, floor, kept)
+
+    def prepare(self, flow: Any, prover: Callable[[], Prover]) -> None:
+        """Send now what other machines would need later, to hold this flow and to prove it."""
 
     def pieces(self, flow: Any, landmarks: Indices, size: int) -> Iterator[Indices]:
         """These turns, in the groups to ask the flow for. A cluster chooses their size itself."""

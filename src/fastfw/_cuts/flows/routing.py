@@ -80,15 +80,18 @@ class Routing(Schedule[_core.Flow]):
         costs = self.flow.flow_lengths(self.flow.mean_lengths())
         return Survey(*self.flow.survey(costs, samples, draw_seed(self._rng)))
 
-    def sharpen(self, gap: float, survey: Survey, stuck: bool) -> None:
-        """As the gap closes, or if the blur holds it open. Too stiff a potential stalls steps."""
+    def sharpen(self, gap: float, survey: Survey, futile: bool) -> None:
+        """As the gap closes, or if the blur holds it open. Too stiff a potential stalls steps.
+
+        `futile` says that the last pass gained next to nothing.
+        """
         blur, excess, detours = survey
         wanted = _SHARPNESS_TIMES_GAP / max(gap, 1e-9)
         # On roads the blur can cost so much of the gap that following the gap alone would creep.
         creeping = survey.blames_blur(gap) and blur > max(excess / 8, 4 * detours)
-        if creeping or blur > max(detours, excess / 2 if stuck else max(excess, gap / 2)):
+        if creeping or blur > max(detours, excess / 2 if futile else max(excess, gap / 2)):
             wanted = max(wanted, 1.5 * self.sharpness)
-        elif not (stuck and excess > 8 * blur):
+        elif not (futile and excess > 8 * blur):
             wanted = max(wanted, self.sharpness)
         self.sharpness = min(max(wanted, self.sharpness / 2, _BLUNTEST), 4 * self.sharpness, 1e9)
 

@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from fastfw._base.arrays import Floats, exact_total
+from fastfw._base.arrays import Floats, are_equal, exact_total
 from fastfw._base.to_core import core_sparse
 from fastfw._model.block import Block
 from fastfw._model.objectives import SparseLinear
@@ -68,7 +68,9 @@ class Instance:
     @cached_property
     def objective(self) -> SparseLinear:
         """<L, X>."""
-        return SparseLinear(sparse.diags_array(self.degrees, format="csr") - self.adjacency)
+        places = np.arange(self.order + 1, dtype=self.adjacency.indptr.dtype)
+        diagonal = sparse.csr_array((self.degrees, places[:-1], places), self.adjacency.shape)
+        return SparseLinear(diagonal - self.adjacency)
 
     @cached_property
     def edges(self) -> Any:
@@ -92,7 +94,7 @@ class Instance:
 
 
 def _shortened(values: Floats) -> Floats:
-    if values.min() == 1 == values.max():
+    if values[0] == 1 and are_equal(values):
         return values
     fractions, exponents = np.frexp(values)
     shortened: Floats = np.ldexp(np.round(np.ldexp(fractions, _KEPT_BITS)), exponents - _KEPT_BITS)

@@ -29,7 +29,7 @@ from fastfw._cuts.sparsest.model import Instance
 
 _SPLIT = 0.3  # the share of the gap that the cells' detours may make up
 _SETTLED = 0.05  # of the gap: if no more than this can be gained, the flow has done what it can
-_SLOW, _STUCK = 0.8, 0.97  # a pass that leaves more than these shares of the gap
+_SLOW, _FUTILE = 0.8, 0.97  # a pass that leaves more than these shares of the gap
 _WIDE = 0.1  # a gap after the first pass that casts doubt on the cut
 _DOUBT = 1.5  # a survey may miss a third of what can be gained
 _METIS_SHARE = 0.2  # of the time, while the flow still gains
@@ -57,7 +57,6 @@ class FlowDual(DualMethod):
         self._proofs, self._proved_at = FlowProofs(instance, host), 0.0
         self._edges = instance.adjacency.nnz // 2
         self._search = FlowSearch(instance, incumbent.rounding, rng)
-        self._is_large = self._search.uses_metis
         self._routing: Routing | None = None
         self._pieces = self._passes()
         self._plan()
@@ -130,6 +129,7 @@ class FlowDual(DualMethod):
         routing = yield from self._start()
         gap = self._gap(routing.flow.congestion())
         since_split, failed_searches, reaches = 0, 0, [math.inf]
+        is_first_pass = True  # so no lengths have been swept yet
         while failed_searches < self._searches_owed:
             before, congestion = gap, (yield from self._one_pass(routing, gap))
             gap, since_split = self._gap(congestion), since_split + 1
@@ -148,7 +148,7 @@ class FlowDual(DualMethod):
 
             # What the survey does not explain, no flow can prove. Perhaps the cut is at fault.
             stuck = self.stuck(self.patience // 3)
-            is_untested = len(reaches) == 2 and gap > _WIDE  # no lengths have been swept yet
+            is_untested, is_first_pass = is_first_pass and gap > _WIDE, False
             if stuck or is_untested or ((slow or gain < gap) and not survey.blames_blur(gap)):
                 unexplained = stuck or survey.blur + detours < gap
                 found = yield from self._look_for_cut(routing, widely=unexplained, insist=settled)
@@ -156,7 +156,7 @@ class FlowDual(DualMethod):
                 gap = self._gap(congestion)
 
             closable = min(gap, gain)
-            routing.sharpen(closable, survey, stuck=gap > _STUCK * before)
+            routing.sharpen(closable, survey, futile=gap > _FUTILE * before)
             if split_is_due and survey.detours > _SPLIT * closable:
                 self._prove(routing)
                 yield from routing.split(self._target, self._budget.most)
@@ -209,7 +209,7 @@ class FlowDual(DualMethod):
 
     def _route(self) -> Pieces[Work, None, Routing]:
         new_routing = partial(self._new_routing, self._floor, np.empty(0, np.int32))
-        if self._is_large:
+        if self._search.is_large:
             # METIS can only raise the floor. The lower one leaves a few more trees unfolded.
             work, routing = side_by_side(self._search.partition, new_routing)
             yield work
@@ -217,7 +217,7 @@ class FlowDual(DualMethod):
         else:
             self._place(routing := new_routing())
         yield from routing.complete(self._target)
-        if self._is_large or self._gap(routing.flow.congestion()) <= self._tol:
+        if self._search.is_large or self._gap(routing.flow.congestion()) <= self._tol:
             self._prove(routing)
         return routing
 
@@ -230,6 +230,7 @@ class FlowDual(DualMethod):
     def _new_routing(self, floor: float, kept: Indices) -> Routing:
         instance, host = self._instance, self._host
         flow = host.flow(_core.Flow, instance.adjacency, instance.mass, floor, kept)
+        host.prepare(flow, lambda: self._proofs.prover)
         return Routing(flow, host, self._rng)
 
     def _place(self, routing: Routing) -> None:
@@ -255,7 +256,8 @@ class FlowDual(DualMethod):
     @property
     def _searches_owed(self) -> int:
         """Before giving up. A slightly better cut is no help if the landmarks are far too few."""
-        return _LAST_SEARCHES if self._is_large and self._budget.needed <= self._budget.most else 1
+        has_enough = self._budget.needed <= self._budget.most
+        return _LAST_SEARCHES if self._search.is_large and has_enough else 1
 
     @property
     def _floor(self) -> float:

@@ -17,7 +17,7 @@ class FlowSearch:
     """Tries the cheapest ways first, and stops at the first that succeeds."""
 
     def __init__(self, instance: Instance, rounding: Rounding, rng: Generator) -> None:
-        self.uses_metis = instance.order >= _MULTILEVEL_NODES
+        self.is_large = instance.order >= _MULTILEVEL_NODES
         self._arcs, self._rounding, self._rng = instance.adjacency.nnz, rounding, rng
         self._metis_seconds = 0.0
 
@@ -43,7 +43,7 @@ class FlowSearch:
         yield Work(0.0, routing.work(2 * count).seconds)
         if widely and rounding.value == value:
             rounding.widen()
-            if self.uses_metis and self._metis_seconds < metis_seconds and rounding.value == value:
+            if self.is_large and self._metis_seconds < metis_seconds and rounding.value == value:
                 yield self.partition()
                 rounding.widen()
         return rounding.value < value
