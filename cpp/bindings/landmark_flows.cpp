@@ -54,6 +54,14 @@ void bind_sharing(py::class_<LandmarkFlow>& type) {
             flow.hold(index_of(landmark, flow.rows()), {values.begin(), values.end()});
           },
           py::arg("landmark"), array_arg("flow"))
+      .def(
+          "shorten",
+          [](LandmarkFlow& flow, Index landmark, const Array& before, double step) {
+            require(step >= 0 && step <= 1, "a step is not between 0 and 1");
+            flow.shorten(index_of(landmark, flow.rows()), finite_numbers(before, edges_of(flow)),
+                         step);
+          },
+          py::arg("landmark"), array_arg("before"), py::arg("step"))
       .def("loads", [](const LandmarkFlow& flow) { return to_array(flow.loads()); })
       .def("sum_loads", [](LandmarkFlow& flow) { without_gil([&] { flow.sum_loads(); }); })
       .def(

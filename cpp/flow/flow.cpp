@@ -46,7 +46,7 @@ double step_length(const Rerouter& worker, const Vector& flow) {
   return 0;
 }
 
-void shorten(double step, Rerouter& worker, Vector& flow) {
+void shorten_turn(double step, Rerouter& worker, Vector& flow) {
   for (const auto [edge, before] : worker.changes()) {
     const double full = std::exchange(flow[edge], before + step * (flow[edge] - before));
     worker.prices.add_load(edge, std::abs(flow[edge]) - std::abs(full));
@@ -139,7 +139,7 @@ Vector Flow::improve(std::span<const std::int32_t> landmarks, double sharpness, 
     own.clear();
     if (taken) {
       const double step = last < turn ? 0 : overtaken ? step_length(worker, flow) : 1;
-      if (step < 1) shorten(step, worker, flow);
+      if (step < 1) shorten_turn(step, worker, flow);
       if (threads > 1) list_rises(worker, flow, own);
       if (last > turn && worker.prices.is_within(goal, too_full)) last = turn;
     }

@@ -193,6 +193,11 @@ void LandmarkFlow::set_loads(std::span<const double> loads, double crowding) {
   std::ranges::transform(loads, loads_.begin(), [&](double load) { return load / crowding; });
 }
 
+void LandmarkFlow::shorten(Index landmark, std::span<const double> before, double step) {
+  Vector& flow = flows_[landmark];
+  for (std::size_t e = 0; e < flow.size(); ++e) flow[e] = before[e] + step * (flow[e] - before[e]);
+}
+
 void LandmarkFlow::require_placed() const {
   if (flows_.empty()) throw std::invalid_argument("there are no landmarks yet");
 }

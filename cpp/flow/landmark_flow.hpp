@@ -56,6 +56,8 @@ class LandmarkFlow {
   // Empty if this copy does not hold it. Replacing it leaves the loads as they are.
   [[nodiscard]] const Vector& flow_of(Index landmark) const { return flows_[landmark]; }
   void hold(Index landmark, Vector flow) { flows_[landmark] = std::move(flow); }
+  // Keeps only this share of what a flow has changed. Like `hold`, it leaves the loads alone.
+  void shorten(Index landmark, std::span<const double> before, double step);
 
   [[nodiscard]] const Vector& loads() const { return loads_; }
   // From the flows that this copy holds.

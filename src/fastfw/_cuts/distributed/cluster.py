@@ -102,6 +102,11 @@ class Cluster(Host):
             flow.build(workers := self._workers.threads, taught := prover())
             self._provers |= dict.fromkeys(workers, taught)
 
+    def first(self, flow: Any, ranked: Indices, count: int) -> Indices:
+        if isinstance(flow, Shared):
+            return flow.evenly_first(ranked, count)
+        return super().first(flow, ranked, count)
+
     def pieces(self, flow: Any, landmarks: Indices, size: int) -> Iterator[Indices]:
         if isinstance(flow, Shared):
             return flow.rounds(landmarks)

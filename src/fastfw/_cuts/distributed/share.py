@@ -39,11 +39,7 @@ class Share:
         while self._before:
             landmark, before = self._before.popitem()
             if news.step < 1 and len(before):
-                along = flow.flow_of(landmark)
-                along -= before
-                along *= news.step
-                along += before
-                flow.hold(landmark, along)
+                flow.shorten(landmark, before, news.step)
         if news.loads is not None:
             self._loads = news.loads
         if news.rise is not None:

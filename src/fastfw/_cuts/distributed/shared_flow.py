@@ -80,6 +80,9 @@ class Shared(_Copy):
         with _sparing_the_workers():
             return super().congestion()
 
+    def evenly_first(self, ranked: Indices, count: int) -> Indices:
+        return assignment.evenly_first(ranked, count, self.holders, self._threads)
+
     def rounds(self, turns: Indices) -> Iterator[Indices]:
         """The groups to ask for. Between two of them, each worker hears of the others' steps."""
         self._begin()

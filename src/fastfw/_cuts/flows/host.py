@@ -64,6 +64,10 @@ class Host:
     def prepare(self, flow: Any, prover: Callable[[], Prover]) -> None:
         """Send now what other machines would need later, to hold this flow and to prove it."""
 
+    def first(self, flow: Any, ranked: Indices, count: int) -> Indices:
+        """So many of these landmarks, to take turns side by side."""
+        return ranked[:count]
+
     def pieces(self, flow: Any, landmarks: Indices, size: int) -> Iterator[Indices]:
         """These turns, in the groups to ask the flow for. A cluster chooses their size itself."""
         return (landmarks[first : first + size] for first in range(0, len(landmarks), size))

@@ -140,7 +140,7 @@ class Routing(Schedule[_core.Flow]):
             costs = self.flow.costs(self.sharpness)
             surcharges = costs - weights * np.sort(costs / weights)[len(costs) // 2]
             turns = 2 * max(1, len(weights) // 16)
-            dearest = np.argsort(-surcharges)[:turns]
+            dearest = self._host.first(self.flow, np.argsort(-surcharges).astype(np.int32), turns)
             dearest = dearest[: max(2, np.count_nonzero(surcharges >= surcharges.max() / 20))]
             yield from self._turns(np.resize(dearest, min(turns, 4 * len(dearest))), goal)
 
