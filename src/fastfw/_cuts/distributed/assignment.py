@@ -35,17 +35,6 @@ def next_move(holders: Indices, threads: Mapping[int, int]) -> tuple[int, int] |
     return int(np.flatnonzero(holders == fullest)[-1]), emptiest
 
 
-def evenly_first(
-    ranked: Indices, count: int, holders: Indices, threads: Mapping[int, int]
-) -> Indices:
-    """The first so many, but no more of one worker's than its share. Others would only wait."""
-    is_taken = np.zeros(len(ranked), bool)
-    for worker, own in threads.items():
-        share = math.ceil(count * own / sum(threads.values()))
-        is_taken[np.flatnonzero(holders[ranked] == worker)[:share]] = True
-    return ranked[is_taken][:count]
-
-
 def rounds(turns: Indices, holders: Indices, threads: Mapping[int, int]) -> Iterator[Indices]:
     """The turns in a few rounds, in each of which every worker takes a like share of its own."""
     all_threads = sum(threads.values())

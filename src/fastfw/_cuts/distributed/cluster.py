@@ -102,10 +102,10 @@ class Cluster(Host):
             flow.build(workers := self._workers.threads, taught := prover())
             self._provers |= dict.fromkeys(workers, taught)
 
-    def first(self, flow: Any, ranked: Indices, count: int) -> Indices:
-        if isinstance(flow, Shared):
-            return flow.evenly_first(ranked, count)
-        return super().first(flow, ranked, count)
+    def relieve(self, flow: _core.Flow, turns: int, sharpness: float, goal: float) -> int:
+        if isinstance(flow, SharedFlow):
+            return flow.relieve(turns, sharpness)
+        return super().relieve(flow, turns, sharpness, goal)
 
     def pieces(self, flow: Any, landmarks: Indices, size: int) -> Iterator[Indices]:
         if isinstance(flow, Shared):

@@ -4,6 +4,7 @@ All else is the core's own code: the client places and splits the cells, and kee
 the mean lengths. The schedules cannot tell it from a flow on one machine.
 """
 
+import math
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from contextlib import AbstractContextManager
 from functools import reduce
@@ -80,9 +81,6 @@ class Shared(_Copy):
         with _sparing_the_workers():
             return super().congestion()
 
-    def evenly_first(self, ranked: Indices, count: int) -> Indices:
-        return assignment.evenly_first(ranked, count, self.holders, self._threads)
-
     def rounds(self, turns: Indices) -> Iterator[Indices]:
         """The groups to ask for. Between two of them, each worker hears of the others' steps."""
         self._begin()
@@ -146,19 +144,23 @@ class Shared(_Copy):
         return None
 
     def _turns(self, landmarks: Indices, sharpness: float, *arguments: Any) -> Floats:
-        """One round of `improve`: all workers' turns, shortened by one step length."""
-        crowding = 1 + _CROWDING * (len(set(self.holders[landmarks])) - 1)
+        """One round of `improve`."""
+        crowding = _crowding(len(set(self.holders[landmarks])))
         proposals = self._proposals("improve", crowding, landmarks, *arguments)
+        self._step(proposals, sharpness)
+        outputs = np.empty(len(landmarks))
+        for worker, proposal in proposals.items():
+            outputs[self.holders[landmarks] == worker] = proposal.output
+        return outputs
+
+    def _step(self, proposals: dict[int, Proposal], sharpness: float) -> None:
+        """Take all workers' turns, shortened by one step length."""
         rise, gain = self._summed(proposals), sum(one.gain for one in proposals.values())
         with _sparing_the_workers():
             alone = len(proposals) == 1
             step = 1.0 if alone else self.joint_step(rise, gain, sharpness, self.reference())
         self._accept(rise, step)
         self._take_terms(proposals, step)
-        outputs = np.empty(len(landmarks))
-        for worker, proposal in proposals.items():
-            outputs[self.holders[landmarks] == worker] = proposal.output
-        return outputs
 
     def _take_terms(self, replies: Mapping[int, Proposal | Report], step: float) -> None:
         pass
@@ -215,6 +217,20 @@ class SharedFlow(Shared, _core.Flow):
         """A round is always taken whole, since no worker knows when the goal is reached."""
         return self._turns(landmarks, sharpness, sharpness)
 
+    def relieve(self, turns: int, sharpness: float) -> int:
+        """One round, in which each worker picks the dearest of its own. Returns the turns taken."""
+        self._begin()
+        busy = {worker: own for worker, own in self._threads.items() if worker in self.holders}
+        crowding, each = _crowding(min(len(busy), turns)), turns / sum(busy.values())
+        replies = self.ask(
+            {
+                worker: ("relieve", (crowding, math.ceil(each * threads), sharpness))
+                for worker, threads in busy.items()
+            }
+        )
+        self._step({worker: replies[worker] for worker in busy}, sharpness)
+        return sum(len(replies[worker].output) for worker in busy)
+
     def costs(self, sharpness: float) -> Floats:
         return self._sum_of("costs", sharpness)
 
@@ -247,6 +263,10 @@ class SharedElasticFlow(Shared, _core.ElasticFlow):
             held = self.holders == worker
             own[held] = (1 - step) * own[held] + step * reply.terms[1][held]
         self.agree(common, own)
+
+
+def _crowding(workers: int) -> float:
+    return 1 + _CROWDING * (workers - 1)
 
 
 def _sparing_the_workers() -> AbstractContextManager[None]:

@@ -58,11 +58,10 @@ class Routing(Schedule[_core.Flow]):
 
     def complete(self, target: Target) -> Iterator[Work]:
         """Route the landmarks that have no flow. Trees are crude, so the prices must be blunt."""
-        self.sharpness = self._first_sharpness
+        self.sharpness, self._excesses = self._first_sharpness, None
         yield from merged(self._route())
         # A whisker's landmark sends half of the flow across its cut, which one tree cannot spread.
         yield from merged(self._relieve(target.congestion * (1 + 1e-6), _FIRST_RELIEFS))
-        self._excesses = None
 
     def resume(self, sources: Indices, cells: Indices, flows: Iterable[Any]) -> Iterator[Work]:
         """Or adapt earlier flows along the same edges, whatever their demands were."""
@@ -71,7 +70,15 @@ class Routing(Schedule[_core.Flow]):
 
     def one_pass(self, goal: float) -> Iterator[Work]:
         """It ends early if the congestion is down to the goal."""
-        return self._turns(self._draw_turns(), goal)
+        turns = self._draw_turns()
+        if self._excesses is None:
+            self._excesses = np.zeros(self.landmarks)
+        for piece in self._pieces(turns):
+            excesses = self.flow.improve(piece, self.sharpness, goal)
+            self._excesses[piece[: len(excesses)]] = excesses
+            yield self.work(len(excesses))
+            if len(excesses) < len(piece) or self.flow.congestion() <= goal:
+                return
 
     def survey(self) -> Survey:
         """Of the pass that has just ended."""
@@ -101,11 +108,10 @@ class Routing(Schedule[_core.Flow]):
 
     def split(self, target: Target, most: int) -> Iterator[Work]:
         """Add landmarks, and relieve the edges that their inherited flows overload."""
-        before = self.flow.congestion()
+        before, self._excesses = self.flow.congestion(), None
         self.flow.split(*target, most, draw_seed(self._rng))
         yield self.work(self.landmarks / 2)
         yield from merged(self._relieve(before * (1 + 1 / self.sharpness), _RELIEFS))
-        self._excesses = None
 
     def _draw_turns(self) -> Any:
         """As many as there are landmarks, and more of them for those with more to gain."""
@@ -129,7 +135,7 @@ class Routing(Schedule[_core.Flow]):
 
     def _relieve(self, goal: float, rounds: int) -> Iterator[Work]:
         """Give turns to the few landmarks whose flows cost far more than their share."""
-        weights, trail = self.flow.weights(), [math.inf] * 3
+        trail = [math.inf] * 3
         for done in range(_RELIEFS):
             trail.append(self.flow.congestion())
             if not goal < trail[-1] < 0.99 * trail[-4]:
@@ -137,19 +143,9 @@ class Routing(Schedule[_core.Flow]):
             closes_in = trail[-1] - goal <= _CLOSING * (trail[-3] - goal)
             if done >= rounds and not (closes_in or trail[-1] <= _LEAP * trail[-2]):
                 break
-            costs = self.flow.costs(self.sharpness)
-            surcharges = costs - weights * np.sort(costs / weights)[len(costs) // 2]
-            turns = 2 * max(1, len(weights) // 16)
-            dearest = self._host.first(self.flow, np.argsort(-surcharges).astype(np.int32), turns)
-            dearest = dearest[: max(2, np.count_nonzero(surcharges >= surcharges.max() / 20))]
-            yield from self._turns(np.resize(dearest, min(turns, 4 * len(dearest))), goal)
-
-    def _turns(self, landmarks: Any, goal: float) -> Iterator[Work]:
-        if self._excesses is None or len(self._excesses) != self.landmarks:
-            self._excesses = np.zeros(self.landmarks)
-        for piece in self._pieces(landmarks):
-            excesses = self.flow.improve(piece, self.sharpness, goal)
-            self._excesses[piece[: len(excesses)]] = excesses
-            yield self.work(len(excesses))
-            if len(excesses) < len(piece) or self.flow.congestion() <= goal:
-                return
+            left = 2 * max(1, self.landmarks // 16)
+            while left > 0:
+                asked = min(left, self._piece_size)
+                taken = self._host.relieve(self.flow, asked, self.sharpness, goal)
+                yield self.work(taken)
+                left = left - asked if taken >= asked else 0

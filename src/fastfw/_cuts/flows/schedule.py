@@ -55,9 +55,14 @@ class Schedule(Generic[AnyFlow]):
                 self.flow.route(piece, self.sharpness)
                 yield self.work(len(piece) / self.turn_cost)
 
+    @property
+    def _piece_size(self) -> int:
+        """In turns."""
+        threads = _core.thread_count() * math.ceil(self._host.speedup)
+        return threads * math.ceil(PIECE_SECONDS / self.work(1).seconds)
+
     def _pieces(self, landmarks: Any) -> Iterator[Indices]:
-        size = _core.thread_count() * math.ceil(PIECE_SECONDS / self.work(1).seconds)
-        return self._host.pieces(self.flow, landmarks.astype(np.int32), size)
+        return self._host.pieces(self.flow, landmarks.astype(np.int32), self._piece_size)
 
     def _end_pass(self) -> None:
         self.flow.renew_mean_lengths(self.flow.take_summed_lengths())
