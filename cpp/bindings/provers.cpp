@@ -8,26 +8,44 @@ namespace fastfw::bindings {
 
 namespace {
 
+void bind_flow_sums(py::module_& module) {
+  py::class_<FlowSums>(module, "FlowSums")
+      .def(py::init([](const Array& shares, const Nodes& order, const Nodes& parents,
+                       const Nodes& ends) {
+             const Index nodes = shares.size();
+             indices_of(order, nodes, nodes);
+             indices_of(parents, nodes, nodes);
+             indices_of(ends, ends.size() / 2 * 2, nodes);
+             return FlowSums(copy_of(shares), copy_of(order), copy_of(parents), copy_of(ends));
+           }),
+           array_arg("shares"), array_arg("order"), array_arg("parents"), array_arg("ends"))
+      .def(
+          "sums",
+          [](const FlowSums& tree, const Nodes& sources, const Nodes& cells, const Nodes& landmarks,
+             const ArrayOf<float>& flows) {
+            const Index nodes = tree.nodes();
+            const auto starts = indices_of(sources, kAny, nodes);
+            const auto owners = indices_of(cells, nodes, sources.size());
+            const auto chosen = indices_of(landmarks, kAny, sources.size());
+            const auto rows = matrix_of(flows, landmarks.size(), tree.chord_count());
+            return to_array(
+                without_gil([&] { return tree.sums(starts, owners.data(), chosen, rows); }));
+          },
+          array_arg("sources"), array_arg("cells"), array_arg("landmarks"), array_arg("flows"))
+      .def("shares", [](const FlowSums& tree) { return to_array(tree.shares()); })
+      .def("order", [](const FlowSums& tree) { return to_array(tree.order()); })
+      .def("parents", [](const FlowSums& tree) { return to_array(tree.parents()); })
+      .def("ends", [](const FlowSums& tree) { return to_array(tree.ends()); });
+}
+
 void bind_flow_prover(py::module_& module) {
-  py::class_<FlowProver>(module, "FlowProver")
+  bind_flow_sums(module);
+  py::class_<FlowProver, FlowSums>(module, "FlowProver")
       .def(py::init([](const SparseMatrix& adjacency, const Array& node_weights) {
              const double* weights = network_weights(adjacency, node_weights);
              return without_gil([&] { return FlowProver(adjacency, weights); });
            }),
            py::arg("adjacency"), array_arg("node_weights"))
-      .def(
-          "sums",
-          [](const FlowProver& prover, const Nodes& sources, const Nodes& cells,
-             const Nodes& landmarks, const ArrayOf<float>& flows) {
-            const Index nodes = prover.graph().nodes();
-            const auto starts = indices_of(sources, kAny, nodes);
-            const auto owners = indices_of(cells, nodes, sources.size());
-            const auto chosen = indices_of(landmarks, kAny, sources.size());
-            const auto rows = matrix_of(flows, landmarks.size(), std::ssize(prover.chords()));
-            return to_array(
-                without_gil([&] { return prover.sums(starts, owners.data(), chosen, rows); }));
-          },
-          array_arg("sources"), array_arg("cells"), array_arg("landmarks"), array_arg("flows"))
       .def(
           "congestion",
           [](const FlowProver& prover, const Nodes& sources, const Nodes& cells,
@@ -40,10 +58,8 @@ void bind_flow_prover(py::module_& module) {
           array_arg("sources"), array_arg("cells"), array_arg("sums"))
       .def("tails", [](const FlowProver& prover) { return to_array(prover.graph().tails); })
       .def("heads", [](const FlowProver& prover) { return to_array(prover.graph().heads); })
-      .def("shares", [](const FlowProver& prover) { return to_array(prover.shares()); })
       .def("chords", [](const FlowProver& prover) { return to_array(prover.chords()); })
-      .def("branches", [](const FlowProver& prover) { return to_array(prover.branches()); })
-      .def("order", [](const FlowProver& prover) { return to_array(prover.order()); });
+      .def("branches", [](const FlowProver& prover) { return to_array(prover.branches()); });
 }
 
 BalancedDemands demands_of(const BalancedProver& prover, const Nodes& sources, const Nodes& cells,

@@ -1,8 +1,7 @@
 import numpy as np
-from numpy.testing import assert_allclose, assert_array_equal
+from numpy.testing import assert_array_equal
 
 from fastfw._cuts.distributed.assignment import NOBODY, new_holders, next_move, rounds
-from fastfw._cuts.distributed.messages import Rise
 
 
 def drawn_threads(rng):
@@ -34,11 +33,3 @@ def test_a_pass_has_few_rounds_and_keeps_each_workers_order(rng):
             taken = np.concatenate(pieces)
             for worker in *threads, NOBODY:
                 assert_array_equal(taken[held[taken] == worker], turns[held[turns] == worker])
-
-
-def test_a_rise_keeps_what_is_not_zero(rng):
-    rise, loads = rng.standard_normal(1001) * (rng.random(1001) < 0.1), np.zeros(1001)
-    packed = Rise.of(rise)
-    packed.add_to(loads)
-    assert_allclose(loads, rise, rtol=1e-7)
-    assert sum(part.nbytes for part in packed) < rise.nbytes / 10

@@ -4,6 +4,7 @@ import json
 import os
 import pickle
 import signal
+import socket
 import subprocess
 import sys
 import threading
@@ -80,6 +81,23 @@ def test_workers_keep_the_share_of_their_turns_that_the_client_chose(client):
         flow.regroup()  # which adds up the workers' own loads
     assert (flow.loads() <= reckoned + 1e-6).all()  # less where a flow has turned round
     assert np.abs(flow.loads() - reckoned).sum() < np.abs(before - reckoned).sum() / 2
+
+
+@pytest.mark.parametrize(
+    ("chosen", "machine", "during"),
+    [(None, None, True), (False, None, False), (True, None, True), (None, "elsewhere", None)],
+)
+def test_only_a_local_cluster_is_called_directly_unless_the_user_chose(
+    chosen, machine, during, client, monkeypatch
+):
+    monkeypatch.setattr(client, "direct_to_workers", chosen)
+    if machine:
+        monkeypatch.setattr(socket, "gethostname", lambda: machine)
+    seen = set()
+    fastfw.sparsest_cut(
+        GRID, client=client, max_iter=4, callback=lambda _: seen.add(client.direct_to_workers)
+    )
+    assert seen == {during} and client.direct_to_workers is chosen
 
 
 def test_a_cluster_affords_landmarks_by_its_memory_and_threads(monkeypatch):

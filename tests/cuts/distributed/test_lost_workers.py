@@ -11,6 +11,7 @@ from dask.distributed import Client, Event
 import fastfw
 from fastfw._cuts.distributed import cluster, held_rows
 from fastfw._cuts.distributed.workers import Workers
+from fastfw._cuts.sparsest.auto import flow_search
 
 from road_map import road_map
 
@@ -49,14 +50,25 @@ def assert_whole(graph, result, note, tol=0.03):
 
 @pytest.mark.parametrize(
     ("request_name", "skipped"),
-    [("start", 0), ("route", 1), ("improve", 9), ("sums", 2), ("follow_split", 0), ("rows", 0)],
+    [
+        *(("build", 0), ("start", 0), ("route", 1), ("relieve", 1), ("improve", 3)),
+        *(("learn", 0), ("sums", 1), ("follow_split", 0), ("rows", 0)),
+    ],
 )
 def test_a_sparsest_cut_survives_a_loss_at_any_request(request_name, skipped, client, lose_at):
     lose_at(request_name, skipped)
     assert_whole(GRID, fastfw.sparsest_cut(GRID, client=client, tol=0.03), ONE_LOST)
 
 
-@pytest.mark.parametrize("request_name", ["held", "values", "extrapolate", "keep_rows", "rows"])
+def test_also_while_metis_is_at_work(client, lose_at, monkeypatch):
+    monkeypatch.setattr(flow_search, "_MULTILEVEL_NODES", 0)
+    lose_at("build")
+    assert_whole(GRID, fastfw.sparsest_cut(GRID, client=client, tol=0.03, threads=2), ONE_LOST)
+
+
+@pytest.mark.parametrize(
+    "request_name", ["build", "held", "values", "extrapolate", "keep_rows", "rows"]
+)
 def test_so_does_a_balanced_cut(request_name, client, lose_at):
     lose_at(request_name)
     assert_whole(WIDE_GRID, fastfw.balanced_cut(WIDE_GRID, client=client), ONE_LOST)

@@ -3,7 +3,7 @@
 import math
 import time
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from itertools import count
 from typing import Any
@@ -96,11 +96,6 @@ class Cluster(Host):
         shared: Any = SharedFlow if kind is _core.Flow else SharedElasticFlow
         flow: AnyFlow = shared(self._workers, adjacency, mass, floor, kept)
         return flow
-
-    def prepare(self, flow: Any, prover: Callable[[], Prover]) -> None:
-        if isinstance(flow, Shared):
-            flow.build(workers := self._workers.threads, taught := prover())
-            self._provers |= dict.fromkeys(workers, taught)
 
     def relieve(self, flow: _core.Flow, turns: int, sharpness: float, goal: float) -> int:
         if isinstance(flow, SharedFlow):

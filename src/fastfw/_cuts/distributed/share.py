@@ -22,13 +22,11 @@ class Share:
         self._before: dict[int, Floats] = {}  # the flows that the latest proposal changed
         self._proofs: dict[int, tuple[Indices, Singles]] = {}
 
-    def build(self, kind: Any, network: tuple[Any, ...], prover: Prover | None = None) -> None:
-        """Like the client's own copy. A prover that comes along shares the graph's arrays."""
+    def build(self, kind: Any, network: tuple[Any, ...]) -> None:
+        """Like the client's own copy."""
         adjacency, *others = network
         self._flow = kind(core_sparse(adjacency), *others)
         self._before.clear()
-        if prover is not None:
-            self.learn(prover)
 
     def start(self, sources: Indices, cells: Indices) -> None:
         self._flow.resume(sources, cells)

@@ -20,7 +20,7 @@ from fastfw._cuts.distributed import assignment
 from fastfw._cuts.distributed.assignment import NOBODY
 from fastfw._cuts.distributed.messages import News, Proposal, Report, Rise, Terms
 from fastfw._cuts.distributed.workers import Request, Workers
-from fastfw._cuts.flows.host import FlowsLost, Prover
+from fastfw._cuts.flows.host import FlowsLost
 from fastfw._cuts.flows.tree_flows import Indices
 
 if TYPE_CHECKING:
@@ -51,11 +51,7 @@ class Shared(_Copy):
         self._threads: dict[int, int] = {}  # of those that have its cells too
         self._news = News()
         self._is_torn = False  # whether they may have other cells
-
-    def build(self, workers: Collection[int], prover: Prover | None = None) -> None:
-        """Their copies, which needs no landmarks yet."""
-        self._workers.call(dict.fromkeys(workers, ("build", (self.kind, self._network, prover))))
-        self._built.update(workers)
+        self._build(workers.threads)
 
     def regroup(self) -> None:
         """Give a copy to each worker that has none, and find out what all of them hold."""
@@ -64,7 +60,7 @@ class Shared(_Copy):
             raise FlowsLost
         self._threads = {worker: threads[worker] for worker in self._threads.keys() & threads}
         if joined := threads.keys() - self._threads.keys():
-            self.build(joined - self._built)
+            self._build(joined - self._built)
             self._workers.call(dict.fromkeys(joined, ("start", (self.sources(), self.cells()))))
         self._threads, self.holders = threads, np.full(self.rows(), NOBODY, np.int32)
         for worker, report in self._renew_loads("held").items():
@@ -135,6 +131,11 @@ class Shared(_Copy):
         """For a proof, which may be asked for after any interruption."""
         if self._is_torn or len(self.holders) != self.rows() or not self._threads:
             raise FlowsLost
+
+    def _build(self, workers: Collection[int]) -> None:
+        """Their copies. That needs no landmarks, so it can go on while the client finds a cut."""
+        self._workers.call(dict.fromkeys(workers, ("build", (self.kind, self._network))))
+        self._built.update(workers)
 
     def _begin(self) -> None:
         if len(self.holders) != self.rows():

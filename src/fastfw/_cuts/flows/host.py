@@ -1,7 +1,7 @@
 """Where the landmarks' flows are held. This is the calling machine; a `Cluster` is the other."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from functools import reduce
 from typing import Any, Protocol, TypeVar
 
@@ -23,7 +23,7 @@ class FlowsLost(Exception):
 
 
 class Prover(Protocol):
-    """A proof whose sums can be formed wherever the flows are. It pickles as its graph."""
+    """A proof whose sums can be formed wherever the flows are. It pickles as what they need."""
 
     @property
     def columns(self) -> int:
@@ -61,9 +61,6 @@ class Host:
     ) -> AnyFlow:
         """With no landmarks yet."""
         return kind(core_sparse(adjacency), mass, floor, kept)
-
-    def prepare(self, flow: Any, prover: Callable[[], Prover]) -> None:
-        """Send now what other machines would need later, to hold this flow and to prove it."""
 
     def relieve(self, flow: _core.Flow, turns: int, sharpness: float, goal: float) -> int:
         """Give about so many turns to the dearest landmarks. Returns how many were taken."""

@@ -27,29 +27,41 @@ class FlowProof(NamedTuple):
         return self.flows.along_chords
 
 
-class FlowProver:
+class FlowSums:
+    """The part of a proof that is done where the flows are. It is all that a cluster is sent."""
+
+    def __init__(self, chords: Indices, core: _core.FlowSums) -> None:
+        self._chords, self._sums = chords, core
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        core = self._sums
+        return _flow_sums, (self._chords, core.shares(), core.order(), core.parents(), core.ends())
+
+    @property
+    def columns(self) -> int:
+        return len(self._chords)
+
+    def rows(self, flow: _core.Flow, landmarks: Indices) -> Singles:
+        return flow.along(landmarks, self._chords)
+
+    def sums(self, demands: tuple[Any, ...], landmarks: Indices, rows: Singles) -> Floats:
+        sources, cells = demands
+        return self._sums.sums(sources, cells, landmarks, rows)
+
+
+def _flow_sums(chords: Indices, *arrays: Any) -> FlowSums:
+    return FlowSums(chords, _core.FlowSums(*arrays))
+
+
+class FlowProver(FlowSums):
     """Trusts nothing about a flow: any numbers on the chords are one, and prove something."""
 
     def __init__(self, adjacency: Any, node_weights: Floats) -> None:
-        self._given = adjacency, node_weights
         core = self._core = _core.FlowProver(core_sparse(adjacency), node_weights)
         self.tree = SpanningTree(
             core.tails(), core.heads(), core.shares(), core.order(), core.branches(), core.chords()
         )
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return FlowProver, self._given
-
-    @property
-    def columns(self) -> int:
-        return len(self.tree.chords)
-
-    def rows(self, flow: _core.Flow, landmarks: Indices) -> Singles:
-        return flow.along(landmarks, self.tree.chords)
-
-    def sums(self, demands: tuple[Any, ...], landmarks: Indices, rows: Singles) -> Floats:
-        sources, cells = demands
-        return self._core.sums(sources, cells, landmarks, rows)
+        super().__init__(self.tree.chords, core)
 
     def prove(self, sources: Indices, cells: Indices, along_chords: Rows, host: Host) -> FlowProof:
         """No cut with the share q on one side weighs less than 2 q (1 - q) times the bound."""

@@ -230,7 +230,6 @@ class FlowDual(DualMethod):
     def _new_routing(self, floor: float, kept: Indices) -> Routing:
         instance, host = self._instance, self._host
         flow = host.flow(_core.Flow, instance.adjacency, instance.mass, floor, kept)
-        host.prepare(flow, lambda: self._proofs.prover)
         return Routing(flow, host, self._rng)
 
     def _place(self, routing: Routing) -> None:
