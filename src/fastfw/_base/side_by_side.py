@@ -3,7 +3,6 @@
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager
-from functools import partial
 from threading import Event
 from typing import Any, TypeVar
 
@@ -33,7 +32,7 @@ def helpers(count: int) -> Iterator[Callable[[Callable[[], Any]], Future[Any]]]:
 
     pool = ThreadPoolExecutor(count)
     try:
-        yield partial(pool.submit, alone)
+        yield lambda task: pool.submit(alone, task)
     finally:
         left.set()
         pool.shutdown(cancel_futures=True)

@@ -13,6 +13,6 @@ def dearest(flow: _core.Flow, turns: int, sharpness: float) -> Indices:
     held = flow.held()
     costs, weights = flow.costs(sharpness)[held], flow.weights()[held]
     surcharges = costs - weights * np.sort(costs / weights)[len(held) // 2]
-    count = min(max(2, np.count_nonzero(surcharges >= surcharges.max() / 20)), len(held))
+    count = min(max(2, int((surcharges >= surcharges.max() / 20).sum())), len(held))
     places = np.arange(min(turns, _MOST_TURNS * count)) % count
     return held[np.argsort(-surcharges)[places]]

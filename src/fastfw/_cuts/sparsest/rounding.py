@@ -1,6 +1,7 @@
 """The sparsest cut found so far, and the ways to find more."""
 
 import math
+from concurrent.futures import Future
 from functools import partial
 from typing import Any
 
@@ -117,7 +118,8 @@ class Rounding:
 
     def _refine_as_they_come(self, requests: list[Request], sides: dict[int, Bools]) -> None:
         """Each waits only while METIS has work for every thread."""
-        threads, started = _core.thread_count(), {}
+        threads = _core.thread_count()
+        started: dict[int, Future[None]] = {}
 
         def start_all() -> None:
             for number in sorted(sides.keys() - started.keys()):
