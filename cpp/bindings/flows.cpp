@@ -50,6 +50,14 @@ void bind_flow(py::module_& module) {
           },
           py::arg("sharpness"))
       .def(
+          "dearest",
+          [](Flow& flow, Index turns, double sharpness) {
+            require(turns > 0, "a number is not positive");
+            check_positive(sharpness);
+            return to_array(without_gil([&] { return flow.dearest(turns, sharpness); }));
+          },
+          py::arg("turns"), py::arg("sharpness"))
+      .def(
           "along",
           [](const Flow& flow, const Nodes& landmarks, const Nodes& edges) {
             const auto rows = indices_of(landmarks, kAny, flow.rows());

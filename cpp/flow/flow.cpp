@@ -16,6 +16,8 @@ namespace fastfw {
 namespace {
 
 constexpr double kNegligible = 1e-2;  // of all flows' costs
+constexpr double kNotable = 0.05;     // of the largest surcharge
+constexpr Index kMostTurns = 4;       // of one landmark, before the costs are found anew
 constexpr int kShortenings = 12;
 constexpr double kShortening = 0.7;
 constexpr double kOvershoot = 0.2;  // a step may end uphill, by this share of its first slope
@@ -221,6 +223,28 @@ Vector Flow::costs(double sharpness) {
   return costs;
 }
 
+std::vector<std::int32_t> Flow::dearest(Index turns, double sharpness) {
+  Vector surcharges = costs(sharpness);
+  std::vector<std::int32_t> ranked;
+  Vector rates;
+  for (std::int32_t landmark = 0; landmark < rows(); ++landmark) {
+    if (!holds(landmark)) continue;
+    ranked.push_back(landmark);
+    rates.push_back(surcharges[landmark] / cells_.weights[landmark]);
+  }
+  if (ranked.empty()) return {};
+  const auto median = rates.begin() + std::ssize(rates) / 2;
+  std::ranges::nth_element(rates, median);
+  for (const Index landmark : ranked) surcharges[landmark] -= *median * cells_.weights[landmark];
+  std::ranges::sort(ranked, {}, [&](Index n) { return std::pair(-surcharges[n], n); });
+  const Index notable = std::ranges::count_if(
+      ranked, [&](Index n) { return surcharges[n] >= kNotable * surcharges[ranked.front()]; });
+  const Index count = std::min(std::max<Index>(notable, 2), std::ssize(ranked));
+  std::vector<std::int32_t> order(std::min(turns, kMostTurns * count));
+  for (Index turn = 0; turn < std::ssize(order); ++turn) order[turn] = ranked[turn % count];
+  return order;
+}
+
 void Flow::write_flows(std::span<const std::int32_t> landmarks, std::span<const Edge> edges,
                        float* out) const {
   if (std::ranges::any_of(edges, [&](Edge edge) { return trunk_.edge_of[edge] < 0; })) {
@@ -239,9 +263,14 @@ void Flow::write_flows(std::span<const std::int32_t> landmarks, std::span<const 
 #pragma omp for schedule(static)
     for (Index row = 0; row < std::ssize(landmarks); ++row) {
       const Vector& flow = flows_[landmarks[row]];
+      float* written = out + row * width;
+      if (flow.empty()) {
+        std::fill_n(written, width, 0.0F);
+        continue;
+      }
+#pragma omp simd
       for (Index column = 0; column < width; ++column) {
-        out[row * width + column] =
-            flow.empty() ? 0 : directions[column] * static_cast<float>(flow[picks[column]]);
+        written[column] = directions[column] * static_cast<float>(flow[picks[column]]);
       }
     }
   }

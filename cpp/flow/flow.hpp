@@ -40,6 +40,9 @@ class Flow final : public LandmarkFlow {
   // less than a hundredth of them all. That is often nearly every edge.
   [[nodiscard]] Vector costs(double sharpness);
 
+  // At most so many turns, for the few held landmarks whose flows cost far more than their share.
+  [[nodiscard]] std::vector<std::int32_t> dearest(Index turns, double sharpness);
+
   // The congestion at which the prices stand at 1.
   [[nodiscard]] double reference() const { return std::max(congestion(), floor_ / crowding_); }
 

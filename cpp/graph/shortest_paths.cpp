@@ -11,7 +11,7 @@ constexpr double kUnreached = std::numeric_limits<double>::infinity();
 
 double shortest_of(const double* lengths, Edge count) {
   double shortest = kUnreached;
-#pragma omp simd reduction(min : shortest)
+#pragma omp simd reduction(min : shortest) simdlen(8)
   for (Edge edge = 0; edge < count; ++edge) {
     shortest = lengths[edge] < shortest ? lengths[edge] : shortest;
   }

@@ -78,6 +78,22 @@ def test_no_cell_crosses_the_cut(rng):
         routed.flow.split(routed.side, 1e9, 80, seed)
 
 
+@pytest.mark.parametrize("given_up", [0, 5, 16, 17])
+def test_the_dearest_are_those_held_with_the_largest_surcharges(given_up, rng):
+    flow = Routed(twins.random_graph(17, rng, orders=1), rng.uniform(1, 3, 17), 17, 1, rng).flow
+    for landmark in range(given_up):
+        flow.hold(landmark, np.empty(0))
+    held, turns = flow.held(), flow.dearest(100, 10.0)
+    if not len(held):
+        assert not len(turns)
+        return
+    costs, weights = flow.costs(10.0)[held], flow.weights()[held]
+    surcharges = costs - weights * np.sort(costs / weights)[len(held) // 2]
+    notable = max(2, np.sum(surcharges >= surcharges.max() / 20))
+    assert_array_equal(turns, np.tile(held[np.argsort(-surcharges)[:notable]], 4))
+    assert_array_equal(flow.dearest(3, 10.0), turns[:3])
+
+
 @pytest.mark.parametrize("d", [3, 17, 65])
 def test_costs_and_distances_match_their_twins(d, rng):
     routed = Routed(twins.random_graph(d, rng, orders=1), np.ones(d), d, 1, rng)

@@ -28,8 +28,9 @@ class SparseLinear:
     def __init__(self, cost: Any) -> None:
         self.cost = core_sparse(cost)
         self.term = _core.SparseCost(self.cost)
-        self._longest_row = int(np.diff(cost.tocsr().indptr).max())
-        self._norm = float(abs(cost).sum(axis=1).max())
+        rows = cost.tocsr()
+        self._longest_row = int(np.diff(rows.indptr).max())
+        self._norm = float(np.bincount(rows.indices, np.abs(rows.data), 1).max())
 
     def value(self, x: Floats) -> float:
         return _core.inner_product(x, self.cost)

@@ -11,7 +11,6 @@ from fastfw._base.row_file import Singles
 from fastfw._base.to_core import core_sparse
 from fastfw._cuts.distributed.messages import News, Proposal, Report, Rise, Terms
 from fastfw._cuts.flows.host import Prover
-from fastfw._cuts.flows.relief import dearest
 from fastfw._cuts.flows.tree_flows import Indices
 
 
@@ -74,7 +73,7 @@ class Share:
     def relieve(self, crowding: float, turns: int, sharpness: float) -> Proposal:
         """Likewise, for the dearest landmarks here."""
         self._flow.set_loads(self._loads, 1.0)
-        return self.propose("improve", crowding, dearest(self._flow, turns, sharpness), sharpness)
+        return self.propose("improve", crowding, self._flow.dearest(turns, sharpness), sharpness)
 
     def release(self, landmark: int) -> Floats:
         """Give a flow up, for another worker to hold."""

@@ -12,7 +12,6 @@ from fastfw._base.arrays import Floats
 from fastfw._base.memory import memory_limit
 from fastfw._base.row_file import Rows, Singles, blocks_of
 from fastfw._base.to_core import core_sparse
-from fastfw._cuts.flows.relief import dearest
 from fastfw._cuts.flows.tree_flows import Indices
 
 AnyFlow = TypeVar("AnyFlow", _core.Flow, _core.ElasticFlow)
@@ -64,7 +63,7 @@ class Host:
 
     def relieve(self, flow: _core.Flow, turns: int, sharpness: float, goal: float) -> int:
         """Give about so many turns to the dearest landmarks. Returns how many were taken."""
-        return len(flow.improve(dearest(flow, turns, sharpness), sharpness, goal))
+        return len(flow.improve(flow.dearest(turns, sharpness), sharpness, goal))
 
     def pieces(self, flow: Any, landmarks: Indices, size: int) -> Iterator[Indices]:
         """These turns, in the groups to ask the flow for. A cluster chooses their size itself."""
