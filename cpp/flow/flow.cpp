@@ -15,7 +15,7 @@ namespace fastfw {
 
 namespace {
 
-constexpr double kNegligible = 1e-2;  // of all flows' costs
+constexpr double kNegligible = 0.1;  // of all flows' costs
 constexpr double kNotable = 0.05;     // of the largest surcharge
 constexpr Index kMostTurns = 4;       // of one landmark, before the costs are found anew
 constexpr int kShortenings = 12;

@@ -37,7 +37,7 @@ class Flow final : public LandmarkFlow {
   void split(const bool* side, double floor, Index most, std::uint64_t seed);
 
   // The length of each landmark's flow at this sharpness, without the edges that together make up
-  // less than a hundredth of them all. That is often nearly every edge.
+  // less than a tenth of them all. That is often nearly every edge.
   [[nodiscard]] Vector costs(double sharpness);
 
   // At most so many turns, for the few held landmarks whose flows cost far more than their share.

@@ -101,7 +101,7 @@ def test_costs_and_distances_match_their_twins(d, rng):
     levels = 10 * (congestions / congestions.max() - 1)
     lengths = np.exp(4 * np.arcsinh(levels / 4)) / routed.capacities
     volumes = congestions * routed.capacities * lengths
-    dear = volumes >= volumes.mean() / 100
+    dear = volumes >= volumes.mean() / 10
     assert_allclose(routed.flow.costs(10.0), np.abs(routed.flows) @ (lengths * dear), rtol=1e-5)
 
     # After a single turn, the mean lengths are those that it saw.
