@@ -16,8 +16,8 @@ namespace fastfw {
 namespace {
 
 constexpr double kNegligible = 0.1;  // of all flows' costs
-constexpr double kNotable = 0.05;     // of the largest surcharge
-constexpr Index kMostTurns = 4;       // of one landmark, before the costs are found anew
+constexpr double kNotable = 0.05;    // of the largest surcharge
+constexpr Index kMostTurns = 4;      // of one landmark, before the costs are found anew
 constexpr int kShortenings = 12;
 constexpr double kShortening = 0.7;
 constexpr double kOvershoot = 0.2;  // a step may end uphill, by this share of its first slope
