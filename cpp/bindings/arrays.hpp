@@ -52,9 +52,14 @@ inline const double* vector_of(const std::optional<Array>& array, Index size) {
 }
 
 template <class T>
+std::span<const T> span_of(const ArrayOf<T>& array) {
+  return {vector_of(array, array.size()), static_cast<std::size_t>(array.size())};
+}
+
+template <class T>
 std::vector<T> copy_of(const ArrayOf<T>& array) {
-  const T* data = vector_of(array, array.size());
-  return {data, data + array.size()};
+  const auto values = span_of(array);
+  return {values.begin(), values.end()};
 }
 
 template <class T>

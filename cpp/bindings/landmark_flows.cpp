@@ -8,11 +8,6 @@ namespace {
 
 Index edges_of(const LandmarkFlow& flow) { return flow.trunk().graph.edges(); }
 
-template <class T>
-std::span<const T> span_of(const ArrayOf<T>& array) {
-  return {vector_of(array, array.size()), static_cast<std::size_t>(array.size())};
-}
-
 void bind_lengths(py::class_<LandmarkFlow>& type) {
   type.def("take_summed_lengths",
            [](LandmarkFlow& flow) { return to_array(flow.take_summed_lengths()); })

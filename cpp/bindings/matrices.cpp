@@ -16,9 +16,16 @@ void bind_matrices(py::module_& module) {
   py::class_<SparseMatrix>(module, "SparseMatrix")
       .def(py::init([](const ArrayOf<Index>& starts, const ArrayOf<std::int32_t>& columns,
                        const Array& values) {
-             SparseMatrix matrix{copy_of(starts), copy_of(columns), copy_of(values)};
-             matrix.validate(matrix.order());
-             return matrix;
+             const auto rows = span_of(starts);
+             const auto places = span_of(columns);
+             const auto entries = span_of(values);
+             return without_gil([&] {
+               SparseMatrix matrix{{rows.begin(), rows.end()},
+                                   {places.begin(), places.end()},
+                                   {entries.begin(), entries.end()}};
+               matrix.validate(matrix.order());
+               return matrix;
+             });
            }),
            array_arg("starts"), array_arg("columns"), array_arg("values"));
 

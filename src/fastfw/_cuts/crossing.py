@@ -10,9 +10,8 @@ from fastfw._base.arrays import Bools, Floats
 def crossing_weights(adjacency: Any, side: Bools) -> Floats:
     """The weight of each, once."""
     rim = np.flatnonzero(side & (adjacency @ ~side > 0))
-    counts = adjacency.indptr[rim + 1] - adjacency.indptr[rim]
-    arcs = np.repeat(adjacency.indptr[rim + 1] - np.cumsum(counts), counts) + np.arange(
-        counts.sum()
-    )
+    ends = adjacency.indptr[rim + 1]
+    counts = ends - adjacency.indptr[rim]
+    arcs = np.repeat(ends - np.cumsum(counts), counts) + np.arange(counts.sum())
     weights: Floats = adjacency.data[arcs[~side[adjacency.indices[arcs]]]]
     return weights

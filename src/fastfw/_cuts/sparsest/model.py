@@ -50,7 +50,7 @@ class Instance:
         self.adjacency: Any = sparse.csr_array(
             (weights, adjacency.indices, adjacency.indptr), adjacency.shape
         )
-        self.degrees: Floats = np.add.reduceat(weights, adjacency.indptr[:-1])
+        self.degrees: Floats = self.adjacency @ np.ones(self.order)
         self.mass: Floats = shorten(node_weights / node_weights.mean())
         self.total_mass = exact_total(self.mass)
 
