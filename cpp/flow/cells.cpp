@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <limits>
 #include <numeric>
 #include <queue>
 
@@ -115,81 +114,43 @@ void settle_both_sides(const Goal& goal, const Vector& degrees, std::vector<Node
   }
 }
 
-// The cells while they grow along shortest paths. One that has used up its allowance of mass, or
+// Grows all cells at once along shortest paths. A cell that has used up its allowance of mass, or
 // that would cross the cut, takes only the nodes that no other reaches.
-struct Growth {
-  const Trunk& trunk;
-  const Goal& goal;
-  const Vector& lengths;
-  Vector allowances;
-  std::vector<std::int32_t> owner = std::vector<std::int32_t>(trunk.graph.nodes(), -1);
-
-  [[nodiscard]] bool has_room(std::int32_t cell, Node node) const {
-    return allowances[cell] >= trunk.mass[node];
-  }
-
-  void give(std::int32_t cell, Node node) {
-    owner[node] = cell;
-    allowances[cell] -= trunk.mass[node];
-  }
-
-  // Most nodes simply go to their nearest landmark. Returns their distances.
-  Vector give_to_nearest(const std::vector<Node>& sources) {
-    const EdgeList& graph = trunk.graph;
-    Vector within = lengths;
-    for (Edge edge = 0; edge < graph.edges(); ++edge) {
-      if (goal.side[graph.tails[edge]] == goal.side[graph.heads[edge]]) continue;
-      within[edge] = std::numeric_limits<double>::infinity();
+void grow_cells(const Trunk& trunk, const Goal& goal, const Vector& lengths, Vector allowances,
+                Cells& cells) {
+  struct Claim {
+    double distance;
+    Node node;
+    std::int32_t cell;
+    bool operator<(const Claim& other) const { return distance > other.distance; }
+  };
+  std::priority_queue<Claim> fair;
+  std::priority_queue<Claim> full;
+  std::priority_queue<Claim> across;
+  cells.owner.assign(trunk.graph.nodes(), -1);
+  const auto take = [&](const Claim& claim) {
+    cells.owner[claim.node] = claim.cell;
+    allowances[claim.cell] -= trunk.mass[claim.node];
+    for (const auto [to, edge] : trunk.graph.arcs(claim.node)) {
+      if (cells.owner[to] >= 0) continue;
+      auto& queue = goal.side[to] == goal.side[claim.node] ? fair : across;
+      queue.push({claim.distance + lengths[edge], to, claim.cell});
     }
-    ShortestPaths paths(graph);
-    paths.grow(sources, within.data());
-    for (std::int32_t cell = 0; cell < std::ssize(sources); ++cell) give(cell, sources[cell]);
-    for (const Node node : paths.settled()) {
-      const Node parent = paths.parent(node).to;
-      if (parent >= 0 && owner[parent] >= 0 && has_room(owner[parent], node)) {
-        give(owner[parent], node);
-      }
-    }
-    return paths.distances();
-  }
-
-  void give_the_rest(const Vector& distances) {
-    struct Claim {
-      double distance;
-      Node node;
-      std::int32_t cell;
-      bool operator<(const Claim& other) const { return distance > other.distance; }
-    };
-    std::priority_queue<Claim> fair;
-    std::priority_queue<Claim> full;
-    std::priority_queue<Claim> across;
-    const auto claim_from = [&](Node node, double distance, EdgeList::Arc arc) {
-      const bool crosses = goal.side[arc.to] != goal.side[node];
-      auto& queue = crosses ? across : has_room(owner[node], arc.to) ? fair : full;
-      queue.push({distance + lengths[arc.edge], arc.to, owner[node]});
-    };
-    for (Node node = 0; node < trunk.graph.nodes(); ++node) {
-      if (owner[node] >= 0) continue;
-      for (const auto [from, edge] : trunk.graph.arcs(node)) {
-        if (owner[from] >= 0) claim_from(from, distances[from], {node, edge});
-      }
-    }
-    while (!fair.empty() || !full.empty() || !across.empty()) {
-      auto& queue = !fair.empty() ? fair : !full.empty() ? full : across;
-      const auto [distance, node, cell] = queue.top();
-      queue.pop();
-      if (owner[node] >= 0) continue;
-      if (&queue == &fair && !has_room(cell, node)) {
-        full.push({distance, node, cell});
-        continue;
-      }
-      give(cell, node);
-      for (const EdgeList::Arc arc : trunk.graph.arcs(node)) {
-        if (owner[arc.to] < 0) claim_from(node, distance, arc);
-      }
+  };
+  for (std::int32_t cell = 0; cell < cells.count(); ++cell) take({0, cells.sources[cell], cell});
+  while (!fair.empty() || !full.empty() || !across.empty()) {
+    auto& queue = !fair.empty() ? fair : !full.empty() ? full : across;
+    const Claim claim = queue.top();
+    queue.pop();
+    if (cells.owner[claim.node] >= 0) continue;
+    if (&queue == &fair && allowances[claim.cell] < trunk.mass[claim.node]) {
+      full.push(claim);
+    } else {
+      take(claim);
     }
   }
-};
+  cells.weigh(trunk.mass);
+}
 
 }  // namespace
 
@@ -285,10 +246,7 @@ Cells split_cells(const Trunk& trunk, const Goal& goal, const Cells& cells, cons
   for (Edge edge = 0; edge < graph.edges(); ++edge) {
     if (cells.owner[graph.tails[edge]] != cells.owner[graph.heads[edge]]) tolled[edge] += total / 2;
   }
-  Growth growth{trunk, goal, tolled, std::move(allowances)};
-  growth.give_the_rest(growth.give_to_nearest(split.sources));
-  split.owner = std::move(growth.owner);
-  split.weigh(trunk.mass);
+  grow_cells(trunk, goal, tolled, std::move(allowances), split);
   return split;
 }
 
