@@ -148,7 +148,7 @@ def seconds_of(graph: fastfw.Graph, threads: int, seed: int) -> float:
 
 
 def threads() -> None:
-    """The two take different steps, so several seeds are compared.
+    """The two take different steps, and single times vary by a fifth, so many seeds are compared.
 
     The yardstick is what the second core gives to work that shares nothing: two processes make
     the one-thread run at the same time.
@@ -159,13 +159,14 @@ def threads() -> None:
     for target in targets("NY"):
         graph, runs = load(target.file), []
         with ProcessPoolExecutor(2, get_context("spawn")) as pool:
-            for seed in range(10):
+            for seed in range(30):
                 together = statistics.mean(pool.map(seconds_of, [graph] * 2, [1, 1], [seed] * 2))
                 runs.append([seconds_of(graph, 1, seed), seconds_of(graph, 2, seed), together])
         one, two, together = np.mean(runs, axis=0)
+        ratios = [a / b for a, b, _ in runs]
         row(
             *(target.name, f"{one:.1f} s", f"{two:.1f} s"),
-            ", ".join(f"{a / b:.2f}" for a, b, _ in runs),
+            f"{min(ratios):.2f} to {max(ratios):.2f}",
             *(f"{one / two:.2f}", f"{2 * one / together:.2f}", verdict(one >= 1.7 * two)),
         )
 
