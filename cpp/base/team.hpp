@@ -17,6 +17,13 @@ struct Share {
 
   [[nodiscard]] Index begin(Index size) const { return size * part / parts; }
   [[nodiscard]] Index end(Index size) const { return size * (part + 1) / parts; }
+
+  // For the other shares. Only the members of a `Team` may do that.
+  void wait() const {
+    if (parts > 1) {
+#pragma omp barrier
+    }
+  }
 };
 
 // Sets `out` to the sum of what add(part, vector) adds for each part.
@@ -43,19 +50,13 @@ class Team {
 
     [[nodiscard]] Share share() const { return share_; }
 
-    void wait() const {
-      if (share_.parts > 1) {
-#pragma omp barrier
-      }
-    }
-
     // Replaces each member's values by the sums over all members.
     void sum(std::span<double> values) {
       if (share_.parts == 1) return;
       // Two boards take turns, so nobody overwrites one that a slower member is still reading.
       std::vector<Vector>& board = team_.boards_[turn_ ^= 1U];
       board[share_.part].assign(values.begin(), values.end());
-      wait();
+      share_.wait();
       std::ranges::fill(values, 0.0);
       for (Index part = 0; part < share_.parts; ++part) {
         for (std::size_t n = 0; n < values.size(); ++n) values[n] += board[part][n];

@@ -51,12 +51,17 @@ struct FactorKernels {
   // returns the value.
   double (*link_gradient)(const T* v, Index width, Index i, const std::int32_t* columns,
                           const double* weights, Index count, double row_sum, T* gradient);
-  // <A_t, V V^T> for each triple.
-  void (*triple_values)(const T* v, Index width, const Triple* triples, Index count,
-                        double* values);
-  // Adds the gradient of sum weight_t <A_t, V V^T>. The ends of a triple must differ.
-  void (*triple_gradient)(const T* v, Index width, const Triple* triples, const double* weights,
-                          Index count, T* gradient);
+  // |v_i - v_k|^2 for each partner k.
+  void (*side_squares)(const T* v, Index width, Index i, const std::int32_t* partners, Index count,
+                       T* squares);
+  // Adds the gradient of sum pull_k |v_i - v_k|^2 / 2. No partner may be i.
+  void (*side_gradient)(const T* v, Index width, Index i, const std::int32_t* partners,
+                        const T* pulls, Index count, T* gradient);
+  // Replaces the values of rows that must not be positive by their multipliers y' after a step from
+  // y. Returns sum (y'^2 - y^2) / (2 sigma). Each sigma counts times a stiffness, unless it is
+  // null.
+  double (*row_forces)(T* values, const double* multipliers, const double* stiffnesses, Index count,
+                       double sigma);
   // v_i . v_k for each pair.
   void (*pair_values)(const T* v, Index width, const Pair* pairs, Index count, double* values);
   // Adds the gradient of sum weight v_i . v_k.

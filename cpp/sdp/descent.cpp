@@ -119,7 +119,7 @@ class Walker {
     place_trial(length);
     Factor<T>& own = space_.partial[team_.share().part];
     std::ranges::fill(own.entries, T{0});
-    team_.wait();
+    team_.share().wait();
     double value = 0;
     for (const Term* term : terms_) {
       value += term->evaluate(space_.trial, sigma_ * term->stiffness, team_.share(), own);

@@ -46,7 +46,8 @@ class Term {
   // The number of rows of V that an evaluation reads.
   [[nodiscard]] virtual Index cost() const = 0;
 
-  // Adds a share of the gradient in V, and returns that share of the value.
+  // Adds a share of the gradient in V, and returns that share of the value. All shares run at once,
+  // and may wait for each other.
   virtual double evaluate(const Factor<float>& v, double sigma, Share share,
                           Factor<float>& gradient) const = 0;
   virtual double evaluate(const Factor<double>& v, double sigma, Share share,

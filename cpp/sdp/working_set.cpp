@@ -12,10 +12,8 @@ namespace fastfw {
 
 namespace {
 
-// Rows are valued a chunk at a time, and the active ones are then scattered from the cache.
-// Testing each row as it comes would mispredict half the branches.
 constexpr Index kChunk = 128;
-constexpr std::size_t kCachedBytes = 300'000;
+constexpr Index kMostWeights = 1 << 24;  // in the threads' Laplacians together
 
 struct Row {
   Triple triple;
@@ -35,17 +33,16 @@ std::vector<Row> sorted_by(const std::vector<Row>& rows, std::int32_t Triple::* 
 }  // namespace
 
 void WorkingSet::insert(std::span<const Triple> triples, const double* multipliers) {
-  const Index nodes = points_ ? points_->size() : d_;
   std::vector<Row> added;
   added.reserve(triples.size());
   for (Index n = 0; n < std::ssize(triples); ++n) {
     const auto [i, j, k] = triples[n];
     const double y = multipliers != nullptr ? multipliers[n] : 0;
-    check_row(triples[n], y, nodes);
+    check_row(triples[n], y, nodes());
     if (i != j && j != k && i != k) added.push_back({{std::min(i, k), j, std::max(i, k)}, y});
   }
   for (const auto node : {&Triple::k, &Triple::i, &Triple::j})
-    added = sorted_by(added, node, nodes);
+    added = sorted_by(added, node, nodes());
 
   const auto key = [](Triple triple) { return std::tuple(triple.j, triple.i, triple.k); };
   const std::vector<Triple> old_triples = std::exchange(triples_, {});
@@ -68,6 +65,20 @@ void WorkingSet::insert(std::span<const Triple> triples, const double* multiplie
     append(old_triples[n], old_multipliers[n]);
   }
   for (; next != added.end(); ++next) append(next->triple, next->multiplier);
+  find_sides();
+}
+
+void WorkingSet::find_sides() {
+  sides_ = Sides(nodes(), triples_);
+  weighers_ = std::clamp<Index>(kMostWeights / (1 + sides_.size()), 1, thread_count());
+  std::apply([&](auto&... board) { (board.resize((1 + weighers_) * sides_.size()), ...); },
+             boards_);
+  weigh_sides();
+}
+
+void WorkingSet::weigh_sides() {
+  side_weights_.assign(sides_.size(), 0);
+  sides_.add<double>(0, multipliers_, side_weights_.data());
 }
 
 double WorkingSet::update(const Factor<double>& v, double sigma) {
@@ -75,29 +86,34 @@ double WorkingSet::update(const Factor<double>& v, double sigma) {
 }
 
 double WorkingSet::step_multipliers(const Factor<double>& v, double sigma) {
-  const auto triple_values = factor_kernels<double>().triple_values;
+  double* squares = std::get<Vector>(boards_).data();
+  const Index parts = size() * v.width > kParallelSize ? thread_count() : 1;
+#pragma omp parallel for schedule(static, 1) if (parts > 1)
+  for (Index part = 0; part < parts; ++part) sides_.measure(v, {part, parts}, squares);
   Vector products(ceil_div(size(), kChunk));
   Vector residuals(products.size());
-#pragma omp parallel for schedule(static) if (size() * v.width > kParallelSize)
+#pragma omp parallel for schedule(static) if (parts > 1)
   for (Index first = 0; first < size(); first += kChunk) {
     const Index count = std::min(kChunk, size() - first);
     std::array<double, kChunk> values;
-    triple_values(v[0], v.width, &triples_[first], count, values.data());
-    for (Index n = 0; n < count; ++n) {
-      const double own = sigma * stiffness(first + n);
-      const double before = multipliers_[first + n];
-      const double change = std::max(-before, own * values[n]);
-      multipliers_[first + n] = before + change;
+    sides_.write_values<double>(squares, first, {values.data(), values.data() + count});
+    for (Index n = first; n < first + count; ++n) {
+      const double own = sigma * stiffness(n);
+      const double value = values[n - first];
+      const double change = std::max(-multipliers_[n], own * value);
+      multipliers_[n] += change;
       residuals[first / kChunk] += change * change / own;
-      products[first / kChunk] += multipliers_[first + n] * values[n];
+      products[first / kChunk] += multipliers_[n] * value;
     }
   }
+  weigh_sides();
   residual_ = std::reduce(residuals.begin(), residuals.end());
   return std::reduce(products.begin(), products.end());
 }
 
 void WorkingSet::scale(double factor) {
   for (double& y : multipliers_) y *= factor;
+  for (double& weight : side_weights_) weight *= factor;
 }
 
 void WorkingSet::trim(Index capacity) {
@@ -107,6 +123,7 @@ void WorkingSet::trim(Index capacity) {
     std::ranges::nth_element(sorted, sorted.begin() + capacity, std::greater());
     threshold = sorted[capacity];
   }
+  sides_.keep_if([&](Index n) { return multipliers_[n] > threshold; });
   Index kept = 0;
   for (Index n = 0; n < size(); ++n) {
     triples_[kept] = triples_[n];
@@ -115,6 +132,7 @@ void WorkingSet::trim(Index capacity) {
   }
   triples_.resize(kept);
   multipliers_.resize(kept);
+  if (threshold > 0) weigh_sides();
 }
 
 template <class T>
@@ -130,37 +148,37 @@ double WorkingSet::evaluate_in(const Factor<T>& v, double sigma, Share share,
 template <class T>
 double WorkingSet::add_gradient(const Factor<T>& v, double sigma, Share share,
                                 Factor<T>& gradient) const {
-  const FactorKernels<T>& table = factor_kernels<T>();
-  // When V and its gradient overflow the cache, a long chunk pays for loading a strip of columns.
-  const bool wide = v.entries.size() * sizeof(T) > kCachedBytes && v.width > 4 * kPanel;
-  const Index chunk = wide ? std::clamp(size() / (4 * share.parts), kChunk, 64 * kChunk) : kChunk;
-  Vector values(chunk);
-  Vector weights(chunk);
-  Vector stiff(chunk, 1.0);
-  std::vector<Triple> active(chunk);
+  const Share rows{share.part, std::min(share.parts, weighers_)};
+  T* squares = std::get<std::vector<T>>(boards_).data();
+  const View<T> laplacians{squares + sides_.size(), rows.parts, sides_.size()};
+  sides_.measure(v, share, squares);
+  share.wait();
+  const double total =
+      rows.part < rows.parts ? weigh_steps(sigma, squares, rows, laplacians[rows.part]) : 0;
+  share.wait();
+  sides_.add_gradient(v, laplacians, share, gradient);
+  return total;
+}
+
+// Writes sum y' A over a share of the rows, for the multipliers y' after a step at the squares.
+// Returns that share of the term.
+template <class T>
+double WorkingSet::weigh_steps(double sigma, const T* squares, Share share, T* weights) const {
+  std::fill_n(weights, sides_.size(), T{0});
+  const auto row_forces = factor_kernels<T>().row_forces;
+  std::array<T, kChunk> values;
+  std::array<double, kChunk> stiff;
   double total = 0;
-  // Chunks are dealt in turn, because the active rows gather around a few middle nodes.
-  for (Index first = share.part * chunk; first < size(); first += share.parts * chunk) {
-    const Index count = std::min(chunk, size() - first);
-    table.triple_values(v[0], v.width, &triples_[first], count, values.data());
+  for (Index first = share.begin(size()), end = share.end(size()); first < end; first += kChunk) {
+    const Index count = std::min(kChunk, end - first);
+    const std::span<T> chunk(values.data(), count);
+    sides_.write_values(squares, first, chunk);
     for (Index n = 0; n < count && !even(); ++n) stiff[n] = stiffness(first + n);
-#pragma omp simd reduction(+ : total)
-    for (Index n = 0; n < count; ++n) {
-      const double y = multipliers_[first + n];
-      const double step = sigma * stiff[n] * values[n];
-      const double rise = step > -y ? step : -y;
-      total += rise * (2 * y + rise) / stiff[n];
-      values[n] = y + rise;
-    }
-    Index kept = 0;
-    for (Index n = 0; n < count; ++n) {
-      active[kept] = triples_[first + n];
-      weights[kept] = values[n];
-      kept += values[n] > 0 ? 1 : 0;
-    }
-    table.triple_gradient(v[0], v.width, active.data(), weights.data(), kept, gradient[0]);
+    total += row_forces(chunk.data(), &multipliers_[first], even() ? nullptr : stiff.data(), count,
+                        sigma);
+    sides_.add<T>(first, chunk, weights);
   }
-  return total / (2 * sigma);
+  return total;
 }
 
 template double WorkingSet::evaluate_in(const Factor<float>&, double, Share, Factor<float>&) const;
@@ -189,31 +207,14 @@ void WorkingSet::add_curvature(const Factor<float>& v, double sigma, Share share
 
 void WorkingSet::multiply(const double* u, Share share, double* out) const {
   if (!points_) {
-    add_product(u, share, out);
+    sides_.multiply(side_weights_.data(), u, share, out);
     return;
   }
   Vector nodes(points_->size());
   Vector product(points_->size());
   points_->form(u, 1, nodes.data());
-  add_product(nodes.data(), share, product.data());
+  sides_.multiply(side_weights_.data(), nodes.data(), share, product.data());
   points_->pull_back(product.data(), 1, 1, out);
-}
-
-void WorkingSet::add_product(const double* u, Share share, double* out) const {
-  const Index last = share.end(size());
-  for (Index n = share.begin(size()); n < last;) {
-    const Index j = triples_[n].j;
-    const double middle = u[j];
-    double pull = 0;
-    for (; n < last && triples_[n].j == j; ++n) {
-      const double toward_i = multipliers_[n] / 2 * (u[triples_[n].i] - middle);
-      const double toward_k = multipliers_[n] / 2 * (u[triples_[n].k] - middle);
-      out[triples_[n].i] -= toward_k;
-      out[triples_[n].k] -= toward_i;
-      pull += toward_i + toward_k;
-    }
-    out[j] += pull;
-  }
 }
 
 }  // namespace fastfw

@@ -2,15 +2,16 @@
 #pragma once
 
 #include <optional>
+#include <tuple>
 
 #include "kernels/kernels.hpp"
 #include "sdp/factor.hpp"
 #include "sdp/scaled_rows.hpp"
+#include "sdp/sides.hpp"
 
 namespace fastfw {
 
-// The term sum (max(y + sigma <A, X>, 0)^2 - y^2) / (2 sigma). Rows are sorted by middle node,
-// which a pass therefore keeps in registers; triples and multipliers are streamed separately.
+// The term sum (max(y + sigma <A, X>, 0)^2 - y^2) / (2 sigma). Rows are sorted by middle node.
 class WorkingSet final : public TermOf<WorkingSet> {
  public:
   explicit WorkingSet(Index d) : d_(d) {}
@@ -50,17 +51,27 @@ class WorkingSet final : public TermOf<WorkingSet> {
     return points_ && !points_->even() ? points_->stiffness(triples_[n]) : 1;
   }
 
+  [[nodiscard]] Index nodes() const { return points_ ? points_->size() : d_; }
+  void find_sides();
+  void weigh_sides();
+  template <class T>
+  double weigh_steps(double sigma, const T* squares, Share share, T* weights) const;
+
   // These take a row for each node.
   double step_multipliers(const Factor<double>& v, double sigma);
   template <class T>
   double add_gradient(const Factor<T>& v, double sigma, Share share, Factor<T>& gradient) const;
-  void add_product(const double* u, Share share, double* out) const;
 
   Index d_;
   std::optional<ScaledRows> points_;
   double residual_ = 0;
   std::vector<Triple> triples_;
   Vector multipliers_;
+  Sides sides_;
+  Vector side_weights_;  // of sum y A
+  // Where an evaluation's shares meet: the sides' squares, and a Laplacian for each of a few.
+  mutable std::tuple<std::vector<float>, Vector> boards_;
+  Index weighers_ = 1;  // those few
 };
 
 }  // namespace fastfw

@@ -26,77 +26,77 @@ double link_gradient(const T* v, Index width, Index i, const std::int32_t* colum
   return value / 2;  // each link is met from both ends
 }
 
-// <A, X> = -(v_i - v_j) . (v_k - v_j). N is the width in vectors, or 0 if that is only known late.
-template <class T, Index N>
-void values_of(const T* v, Index width, const Triple* triples, Index count, double* values) {
-  if constexpr (N > 0) width = N * kLanesOf<T>;
-  for (Index n = 0; n < count; ++n) {
-    const T* v_i = v + triples[n].i * width;
-    const T* v_j = v + triples[n].j * width;
-    const T* v_k = v + triples[n].k * width;
-    Wide<T> products{};
-#pragma GCC unroll 4
+// N partners at a time, which share the loads of the own row.
+template <class T, Index N = 4>
+void side_squares(const T* v, Index width, Index i, const std::int32_t* partners, Index count,
+                  T* squares) {
+  Index n = 0;
+  for (; n + N <= count; n += N) {
+    Wide<T> sums[N] = {};
     for (Index c = 0; c < width; c += kLanesOf<T>) {
-      const Wide<T> middle = load(v_j + c);
-      products += (middle - load(v_i + c)) * (load(v_k + c) - middle);
+      const Wide<T> own = load(v + i * width + c);
+#pragma GCC unroll 4
+      for (Index m = 0; m < N; ++m) {
+        const Wide<T> difference = own - load(v + partners[n + m] * width + c);
+        sums[m] += difference * difference;
+      }
     }
-    values[n] = sum(products);
+#pragma GCC unroll 4
+    for (Index m = 0; m < N; ++m) squares[n + m] = static_cast<T>(sum(sums[m]));
   }
-}
-
-template <class T>
-void triple_values(const T* v, Index width, const Triple* triples, Index count, double* values) {
-  switch (width / kLanesOf<T>) {
-    case 1:
-      return values_of<T, 1>(v, width, triples, count, values);
-    case 2:
-      return values_of<T, 2>(v, width, triples, count, values);
-    case 3:
-      return values_of<T, 3>(v, width, triples, count, values);
-    case 4:
-      return values_of<T, 4>(v, width, triples, count, values);
-    default:
-      return values_of<T, 0>(v, width, triples, count, values);
-  }
+  if constexpr (N > 1) side_squares<T, 1>(v, width, i, partners + n, count - n, squares + n);
 }
 
 // Handles the columns from `c` on, in strips of N vectors held in registers, then narrower ones.
 template <class T, Index N>
-void scatter_strips(const T* v, Index width, Index c, const Triple* triples, const double* weights,
-                    Index count, T* gradient) {
+void scatter_strips(const T* v, Index width, Index c, Index i, const std::int32_t* partners,
+                    const T* pulls, Index count, T* gradient) {
   constexpr Index kStep = kLanesOf<T>;
   for (; c + N * kStep <= width; c += N * kStep) {
-    for (Index n = 0; n < count;) {
-      const Index j = triples[n].j;
-      Wide<T> middle[N];
-      Wide<T> pull[N] = {};
-#pragma GCC unroll 4
-      for (Index m = 0; m < N; ++m) middle[m] = load(v + j * width + c + m * kStep);
-      for (; n < count && triples[n].j == j; ++n) {
-        const auto weight = static_cast<T>(weights[n]);
-        const Index i = triples[n].i * width + c;
-        const Index k = triples[n].k * width + c;
-#pragma GCC unroll 4
-        for (Index m = 0; m < N; ++m) {
-          const Wide<T> toward_i = weight * (load(v + i + m * kStep) - middle[m]);
-          const Wide<T> toward_k = weight * (load(v + k + m * kStep) - middle[m]);
-          store(gradient + i + m * kStep, load(gradient + i + m * kStep) - toward_k);
-          store(gradient + k + m * kStep, load(gradient + k + m * kStep) - toward_i);
-          pull[m] += toward_i + toward_k;
-        }
+    Wide<T> own[N];
+    Wide<T> total[N] = {};
+#pragma GCC unroll 8
+    for (Index m = 0; m < N; ++m) own[m] = load(v + i * width + c + m * kStep);
+    for (Index n = 0; n < count; ++n) {
+      const T pull = pulls[n];
+      const T* row = v + partners[n] * width + c;
+      T* out = gradient + partners[n] * width + c;
+#pragma GCC unroll 8
+      for (Index m = 0; m < N; ++m) {
+        const Wide<T> difference = own[m] - load(row + m * kStep);
+        store(out + m * kStep, load(out + m * kStep) - pull * difference);
+        total[m] += pull * difference;
       }
-      T* out = gradient + j * width + c;
-#pragma GCC unroll 4
-      for (Index m = 0; m < N; ++m) store(out + m * kStep, load(out + m * kStep) + pull[m]);
     }
+    T* out = gradient + i * width + c;
+#pragma GCC unroll 8
+    for (Index m = 0; m < N; ++m) store(out + m * kStep, load(out + m * kStep) + total[m]);
   }
-  if constexpr (N > 1) scatter_strips<T, N - 1>(v, width, c, triples, weights, count, gradient);
+  if constexpr (N > 1) scatter_strips<T, N - 1>(v, width, c, i, partners, pulls, count, gradient);
 }
 
 template <class T>
-void triple_gradient(const T* v, Index width, const Triple* triples, const double* weights,
-                     Index count, T* gradient) {
-  scatter_strips<T, 4>(v, width, 0, triples, weights, count, gradient);
+void side_gradient(const T* v, Index width, Index i, const std::int32_t* partners, const T* pulls,
+                   Index count, T* gradient) {
+  scatter_strips<T, 6>(v, width, 0, i, partners, pulls, count, gradient);
+}
+
+template <class T>
+double row_forces(T* values, const double* multipliers, const double* stiffnesses, Index count,
+                  double sigma) {
+  const auto step = [&](auto stiffness) {
+    double total = 0;
+#pragma omp simd reduction(+ : total)
+    for (Index n = 0; n < count; ++n) {
+      const double y = multipliers[n];
+      const double rise = larger(sigma * stiffness(n) * values[n], -y);
+      total += rise * (2 * y + rise) / stiffness(n);
+      values[n] = static_cast<T>(y + rise);
+    }
+    return total / (2 * sigma);
+  };
+  if (stiffnesses == nullptr) return step([](Index) { return 1.0; });
+  return step([&](Index n) { return stiffnesses[n]; });
 }
 
 inline void triple_curvature(const float* v, Index width, const Triple* triples, Index count,
@@ -136,8 +136,9 @@ double add_and_dot(T* y, Index size, double factor, const T* x, const T* z) {
 template <class T>
 constexpr FactorKernels<T> kFactorKernels{
     .link_gradient = link_gradient<T>,
-    .triple_values = triple_values<T>,
-    .triple_gradient = triple_gradient<T>,
+    .side_squares = side_squares<T>,
+    .side_gradient = side_gradient<T>,
+    .row_forces = row_forces<T>,
     .pair_values = pair_values<T>,
     .pair_gradient = pair_gradient<T>,
     .entry_forces = entry_forces<T>,

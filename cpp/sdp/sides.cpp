@@ -1,0 +1,134 @@
+#include "sdp/sides.hpp"
+
+#include <bit>
+#include <limits>
+#include <stdexcept>
+#include <utility>
+
+namespace fastfw {
+
+namespace {
+
+constexpr Index kBits = 64;
+// A block's rows of the factor should stay in the nearest cache, but a run must pay for its start.
+constexpr Index kLeastBlock = 64;
+constexpr Index kRun = 16;  // sides, on average
+
+// The logarithm of the number of nodes in a block.
+int block_shift(Index nodes, Index sides) {
+  const Index wanted = std::min(kRun * nodes * nodes / 2 / sides, nodes);
+  return std::bit_width(static_cast<std::uint64_t>(std::max(wanted, kLeastBlock) - 1));
+}
+
+}  // namespace
+
+// A bit for each pair of nodes says whether it is a side, and the bits before it give its number.
+Sides::Sides(Index nodes, std::span<const Triple> triples) {
+  if (triples.empty()) return;
+  if (triples.size() > std::numeric_limits<std::uint32_t>::max() / 3) {
+    throw std::invalid_argument("there are too many triangles");
+  }
+  const int shift = block_shift(nodes, std::ssize(triples));
+  const Index block = Index{1} << shift;
+  const auto place_of = [&](Index a, Index b) {
+    const Index high = std::max(a, b);
+    return static_cast<std::uint64_t>((((high >> shift) * nodes + std::min(a, b)) << shift) +
+                                      (high & (block - 1)));
+  };
+  const auto bit = [](std::uint64_t place) { return std::uint64_t{1} << (place % kBits); };
+  std::vector<std::uint64_t> words(ceil_div(ceil_div(nodes, block) * nodes * block, kBits));
+  for (const auto [i, j, k] : triples) {
+    for (const std::uint64_t place : {place_of(i, j), place_of(j, k), place_of(i, k)}) {
+      words[place / kBits] |= bit(place);
+    }
+  }
+  std::vector<std::uint32_t> before(words.size());
+  Index last_run = -1;
+  Index first_partner = 0;
+  for (Index word = 0; word < std::ssize(words); ++word) {
+    before[word] = static_cast<std::uint32_t>(size());
+    for (std::uint64_t left = words[word]; left != 0; left &= left - 1) {
+      const Index place = word * kBits + std::countr_zero(left);
+      if (const Index run = place >> shift; std::exchange(last_run, run) != run) {
+        runs_.push_back({static_cast<std::int32_t>(run % nodes), 0});
+        first_partner = run / nodes * block;
+      }
+      partners_.push_back(static_cast<std::int32_t>(first_partner + (place & (block - 1))));
+      runs_.back().end = static_cast<std::uint32_t>(size());
+    }
+  }
+  const auto number = [&](Index a, Index b) -> std::uint32_t {
+    const std::uint64_t place = place_of(a, b);
+    return before[place / kBits] + std::popcount(words[place / kBits] & (bit(place) - 1));
+  };
+  of_triangles_.resize(triples.size());
+#pragma omp parallel for schedule(static) if (std::ssize(triples) > kParallelSize)
+  for (Index n = 0; n < std::ssize(triples); ++n) {
+    const auto [i, j, k] = triples[n];
+    of_triangles_[n] = {number(i, j), number(j, k), number(i, k)};
+  }
+}
+
+// Calls visit(node, first, count) for the share's sides from each node.
+template <class Visit>
+void Sides::for_runs(Share share, Visit visit) const {
+  const Index end = share.end(size());
+  Index first = share.begin(size());
+  for (auto run = std::ranges::upper_bound(runs_, first, {}, &Run::end); first < end; ++run) {
+    const Index count = std::min<Index>(run->end, end) - first;
+    visit(run->node, first, count);
+    first += count;
+  }
+}
+
+template <class T>
+void Sides::measure(const Factor<T>& v, Share share, T* squares) const {
+  const auto side_squares = factor_kernels<T>().side_squares;
+  for_runs(share, [&](Index node, Index first, Index count) {
+    side_squares(v[0], v.width, node, &partners_[first], count, squares + first);
+  });
+}
+
+template <class T>
+void Sides::add_gradient(const Factor<T>& v, View<T> weights, Share share,
+                         Factor<T>& gradient) const {
+  const auto side_gradient = factor_kernels<T>().side_gradient;
+  std::vector<T> sums(v.rows);
+  std::vector<T> pulls(v.rows);
+  std::vector<std::int32_t> partners(v.rows);
+  for_runs(share, [&](Index node, Index first, Index count) {
+    std::copy_n(weights[0] + first, count, sums.begin());
+    for (Index row = 1; row < weights.rows; ++row) {
+      for (Index n = 0; n < count; ++n) sums[n] += weights[row][first + n];
+    }
+    Index kept = 0;  // a test of each side in the kernel would mispredict half its branches
+    for (Index n = 0; n < count; ++n) {
+      partners[kept] = partners_[first + n];
+      pulls[kept] = 2 * sums[n];
+      kept += sums[n] != 0 ? 1 : 0;
+    }
+    side_gradient(v[0], v.width, node, partners.data(), pulls.data(), kept, gradient[0]);
+  });
+}
+
+template void Sides::measure(const Factor<float>&, Share, float*) const;
+template void Sides::measure(const Factor<double>&, Share, double*) const;
+template void Sides::add_gradient(const Factor<float>&, View<float>, Share, Factor<float>&) const;
+template void Sides::add_gradient(const Factor<double>&, View<double>, Share,
+                                  Factor<double>&) const;
+
+void Sides::multiply(const double* weights, const double* u, Share share, double* out) const {
+  for_runs(share, [&](Index node, Index first, Index count) {
+    const double own = u[node];
+    double total = 0;
+#pragma omp simd reduction(+ : total) simdlen(4)
+    for (Index n = first; n < first + count; ++n) {
+      const double pull = weights[n] * (own - u[partners_[n]]);
+      out[partners_[n]] -= pull;
+      total += pull;
+    }
+    out[node] += total;
+  });
+}
+
+}  // namespace fastfw
