@@ -12,6 +12,8 @@ from fastfw._model.interfaces import Spectrum
 from fastfw._model.spectrahedron import Spectrahedron
 from fastfw._model.triangle_working_set import TriangleWorkingSet
 
+_CLOSE_ENOUGH = 0.7  # of the gap that is allowed
+
 
 class CappedRounds(Rounds):
     """For triangle inequalities, where rounding supplies an upper bound close to the optimum.
@@ -41,8 +43,8 @@ class CappedRounds(Rounds):
         """The Lagrangian, with the latest multipliers or with their average."""
         return [self._cost, *(s.average if averaged else s.term for s in self._averaged)]
 
-    def step(self, upper: float) -> Round:
-        """Run one round, given the best upper bound on the optimum."""
+    def step(self, upper: float, tol: float) -> Round:
+        """Run one round, given the best upper bound on the optimum and the gap that will do."""
         # Where many points are optimal, X can circle, violating again each row that was dropped.
         circling = len(self._gaps) > 3 and self._gaps[-1] > 0.97 * self._gaps[-4]
         factor = self._descend(self._steps, self._creeping)
@@ -50,7 +52,7 @@ class CappedRounds(Rounds):
         latest = self._lowest(self.terms(), EIGENVECTORS, 40 + 2 * self._steps)
         factor, rank = self._frank_wolfe_step(factor, latest, lagrangian, abs(upper))
         unsolved, remaining = lagrangian - latest.values[0], abs(upper - lagrangian)
-        self._balance(unsolved, remaining)
+        self._balance(unsolved, remaining, tol * abs(upper))
 
         average = self._average(latest, upper) if unsolved > 2 * remaining else None
         averaged = average is not None and average.values[0] > latest.values[0]
@@ -67,11 +69,13 @@ class CappedRounds(Rounds):
         """From 19 to 316: rough rounds are cheap progress at first, and only noise near the end."""
         return round((20 if self._creeping else 12) * math.pow(min(max(self.gap, 1e-4), 0.2), -0.3))
 
-    def _balance(self, unsolved: float, remaining: float) -> None:
+    def _balance(self, unsolved: float, remaining: float, allowed: float) -> None:
         """A larger sigma closes what remains sooner, but leaves more of each round unsolved."""
         self._creeping = remaining > 0.85 * self._remaining
         low, high = (1.5, 5) if self._creeping else (1 / 3, 3)
-        if unsolved < low * remaining:
+        if remaining < min(unsolved, _CLOSE_ENOUGH * allowed):
+            self.sigma /= 6  # a round that was solved would now end the run
+        elif unsolved < low * remaining:
             self.sigma *= 1.4
         elif min(unsolved, self._unsolved) > high * remaining:  # one bad round may be chance
             self.sigma /= 1.6

@@ -73,7 +73,7 @@ class RoundsDual(DualMethod):
     def step(self) -> Work:
         rounds, incumbent = self._rounds or self._start(), self._incumbent
         self._adopt_flow(rounds)
-        state = rounds.step(incumbent.value)
+        state = rounds.step(incumbent.value, self._tol)
         self.step_seconds = state.work.seconds
         self.seconds += state.work.seconds
         incumbent.rounding.round_factor(state.factor, state.directions[:2], self._rng)
