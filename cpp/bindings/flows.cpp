@@ -58,6 +58,14 @@ void bind_flow(py::module_& module) {
           },
           py::arg("turns"), py::arg("sharpness"))
       .def(
+          "relieve",
+          [](Flow& flow, Index turns, double sharpness, double goal) {
+            require(turns > 0, "a number is not positive");
+            check_positive(sharpness);
+            return without_gil([&] { return flow.relieve(turns, sharpness, goal); });
+          },
+          py::arg("turns"), py::arg("sharpness"), py::arg("goal"))
+      .def(
           "along",
           [](const Flow& flow, const Nodes& landmarks, const Nodes& edges) {
             const auto rows = indices_of(landmarks, kAny, flow.rows());

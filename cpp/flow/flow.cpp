@@ -7,6 +7,7 @@
 #include <utility>
 
 #include "base/sequence.hpp"
+#include "base/team.hpp"
 #include "base/threads.hpp"
 #include "base/watch.hpp"
 #include "flow/redirecting.hpp"
@@ -100,16 +101,26 @@ void Flow::resume_flow(Index landmark, const double* flow) {
   for (Edge e = 0; e < trunk_.graph.edges(); ++e) loads_[e] += std::abs(own[e]);
 }
 
+Vector Flow::improve(std::span<const std::int32_t> landmarks, double sharpness, double goal) {
+  require_held(landmarks);
+  if (landmarks.empty()) return {};
+  reset_prices(std::min(hire(), std::ssize(landmarks)), sharpness, reference());
+  return take_turns(landmarks, goal);
+}
+
+Index Flow::relieve(Index turns, double sharpness, double goal) {
+  reset_prices(std::min(hire(), turns), sharpness, reference());
+  const std::vector<std::int32_t> landmarks = dearest_at(workers_[0].prices, turns);
+  return landmarks.empty() ? 0 : std::ssize(take_turns(landmarks, goal));
+}
+
 // The workers take the turns in rotation, and finish them in order. A turn grows its tree without
 // waiting for those just before it. It takes in the older half of their steps before it moves any
 // flow, and the rest at its end. So the workers fall into step a part of a turn apart, and the
 // result does not depend on their speeds.
-Vector Flow::improve(std::span<const std::int32_t> landmarks, double sharpness, double goal) {
-  require_held(landmarks);
+Vector Flow::take_turns(std::span<const std::int32_t> landmarks, double goal) {
   const Index turns = std::ssize(landmarks);
-  if (turns == 0) return {};
   const Index threads = std::min(hire(), turns);
-  reset_prices(threads, sharpness, reference());
   Vector excesses(turns);
   std::vector<std::vector<Rise>> rises(threads);  // of each worker's latest finished turn
   std::atomic<Index> last = turns - 1;            // the last turn that counts
@@ -197,34 +208,49 @@ void Flow::inherit(const Cells& old) {
   sum_loads();
 }
 
-Vector Flow::costs(double sharpness) {
+const Prices& Flow::prices_at(double sharpness) {
   hire();
-  Prices& prices = workers_[0].prices;
-  prices.reset(loads_, sharpness, reference());
+  reset_prices(1, sharpness, reference());
+  return workers_[0].prices;
+}
+
+Vector Flow::costs_at(const Prices& prices) const {
   const Edge edges = trunk_.graph.edges();
-  const double least = kNegligible * flow_length(loads_, prices.lengths()) / edges;
-  std::vector<Edge> dear;
-  Vector lengths;
-  for (Edge e = 0; e < edges; ++e) {
-    if (loads_[e] * prices.length(e) < least) continue;
-    dear.push_back(e);
-    lengths.push_back(prices.length(e));
-  }
+  const Index parts = rows() * edges > kParallelSize ? thread_count() : 1;
+  Vector scratch((parts - 1) * std::max<Index>(rows(), 1));
+  double total = 0;
+  sum_parts(parts, 1, scratch, &total, [&](Index part, double* own) {
+    const Share share{part, parts};
+    const Index first = share.begin(edges);
+    *own = flow_length({loads_.data() + first, loads_.data() + share.end(edges)},
+                       std::span(prices.lengths()).subspan(first));
+  });
+  const double least = kNegligible * total / edges;
   Vector costs(rows());
-#pragma omp parallel for schedule(static) if (rows() * std::ssize(dear) > kParallelSize)
-  for (Index landmark = 0; landmark < rows(); ++landmark) {
-    if (!holds(landmark)) continue;
-    double cost = 0;
-    const double* flow = flows_[landmark].data();
+  sum_parts(parts, rows(), scratch, costs.data(), [&](Index part, double* own) {
+    const Share share{part, parts};
+    const Index end = share.end(edges);
+    std::vector<Edge> dear;
+    Vector lengths;
+    for (auto e = static_cast<Edge>(share.begin(edges)); e < end; ++e) {
+      if (loads_[e] * prices.length(e) < least) continue;
+      dear.push_back(e);
+      lengths.push_back(prices.length(e));
+    }
+    for (Index landmark = 0; landmark < rows(); ++landmark) {
+      if (!holds(landmark)) continue;
+      double cost = 0;
+      const double* flow = flows_[landmark].data();
 #pragma omp simd reduction(+ : cost) simdlen(8)
-    for (std::size_t n = 0; n < dear.size(); ++n) cost += std::abs(flow[dear[n]]) * lengths[n];
-    costs[landmark] = cost;
-  }
+      for (std::size_t n = 0; n < dear.size(); ++n) cost += std::abs(flow[dear[n]]) * lengths[n];
+      own[landmark] = cost;
+    }
+  });
   return costs;
 }
 
-std::vector<std::int32_t> Flow::dearest(Index turns, double sharpness) {
-  Vector surcharges = costs(sharpness);
+std::vector<std::int32_t> Flow::dearest_at(const Prices& prices, Index turns) const {
+  Vector surcharges = costs_at(prices);
   std::vector<std::int32_t> ranked;
   Vector rates;
   for (std::int32_t landmark = 0; landmark < rows(); ++landmark) {

@@ -38,10 +38,15 @@ class Flow final : public LandmarkFlow {
 
   // The length of each landmark's flow at this sharpness, without the edges that together make up
   // less than a tenth of them all. That is often nearly every edge.
-  [[nodiscard]] Vector costs(double sharpness);
+  [[nodiscard]] Vector costs(double sharpness) { return costs_at(prices_at(sharpness)); }
 
   // At most so many turns, for the few held landmarks whose flows cost far more than their share.
-  [[nodiscard]] std::vector<std::int32_t> dearest(Index turns, double sharpness);
+  [[nodiscard]] std::vector<std::int32_t> dearest(Index turns, double sharpness) {
+    return dearest_at(prices_at(sharpness), turns);
+  }
+
+  // Improves those, at the prices that picked them. Returns the number of steps.
+  Index relieve(Index turns, double sharpness, double goal);
 
   // The congestion at which the prices stand at 1.
   [[nodiscard]] double reference() const { return std::max(congestion(), floor_ / crowding_); }
@@ -53,6 +58,12 @@ class Flow final : public LandmarkFlow {
  private:
   void write_demands(Index landmark, Vector& demands) const override;
   void inherit(const Cells& old) override;
+
+  const Prices& prices_at(double sharpness);
+  [[nodiscard]] Vector costs_at(const Prices& prices) const;
+  [[nodiscard]] std::vector<std::int32_t> dearest_at(const Prices& prices, Index turns) const;
+  // The workers' prices must be those of the loads.
+  Vector take_turns(std::span<const std::int32_t> landmarks, double goal);
 };
 
 }  // namespace fastfw

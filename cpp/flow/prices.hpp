@@ -29,7 +29,7 @@ inline Marginal marginal_cost(double level) {
   return {base * base * (base * base), far * inverse};
 }
 
-inline double flow_length(const Vector& flow, std::span<const double> lengths) {
+inline double flow_length(std::span<const double> flow, std::span<const double> lengths) {
   double total = 0;
 #pragma omp simd reduction(+ : total) simdlen(8)
   for (std::size_t e = 0; e < flow.size(); ++e) total += std::abs(flow[e]) * lengths[e];

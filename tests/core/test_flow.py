@@ -94,6 +94,23 @@ def test_the_dearest_are_those_held_with_the_largest_surcharges(given_up, rng):
     assert_array_equal(flow.dearest(3, 10.0), turns[:3])
 
 
+@pytest.mark.parametrize("threads", [1, 3])
+def test_a_relief_improves_the_dearest(threads):
+    adjacency = nx.to_numpy_array(nx.grid_2d_graph(20, 16))
+    with core_threads(threads):
+        one, other = (
+            Routed(adjacency, np.ones(320), 320, 1, np.random.default_rng(0)).flow for _ in range(2)
+        )
+        before = one.loads()
+        assert one.relieve(5, 30.0, 0.0) == len(other.improve(other.dearest(5, 30.0), 30.0)) == 5
+    assert_array_equal(one.loads(), other.loads())
+    assert (one.loads() != before).any()
+    with core_threads(1):
+        alone = one.costs(30.0)
+    with core_threads(threads):
+        assert_allclose(one.costs(30.0), alone, rtol=1e-12)
+
+
 @pytest.mark.parametrize("d", [3, 17, 65])
 def test_costs_and_distances_match_their_twins(d, rng):
     routed = Routed(twins.random_graph(d, rng, orders=1), np.ones(d), d, 1, rng)

@@ -97,11 +97,6 @@ class Cluster(Host):
         flow: AnyFlow = shared(self._workers, adjacency, mass, floor, kept)
         return flow
 
-    def relieve(self, flow: _core.Flow, turns: int, sharpness: float, goal: float) -> int:
-        if isinstance(flow, SharedFlow):
-            return flow.relieve(turns, sharpness)
-        return super().relieve(flow, turns, sharpness, goal)
-
     def pieces(self, flow: Any, landmarks: Indices, size: int) -> Iterator[Indices]:
         if isinstance(flow, Shared):
             return flow.rounds(landmarks)

@@ -218,7 +218,7 @@ class SharedFlow(Shared, _core.Flow):
         """A round is always taken whole, since no worker knows when the goal is reached."""
         return self._turns(landmarks, sharpness, sharpness)
 
-    def relieve(self, turns: int, sharpness: float) -> int:
+    def relieve(self, turns: int, sharpness: float, goal: float) -> int:
         """One round, in which each worker picks the dearest of its own. Returns the turns taken."""
         self._begin()
         busy = {worker: own for worker, own in self._threads.items() if worker in self.holders}

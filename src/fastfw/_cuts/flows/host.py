@@ -61,10 +61,6 @@ class Host:
         """With no landmarks yet."""
         return kind(core_sparse(adjacency), mass, floor, kept)
 
-    def relieve(self, flow: _core.Flow, turns: int, sharpness: float, goal: float) -> int:
-        """Give about so many turns to the dearest landmarks. Returns how many were taken."""
-        return len(flow.improve(flow.dearest(turns, sharpness), sharpness, goal))
-
     def pieces(self, flow: Any, landmarks: Indices, size: int) -> Iterator[Indices]:
         """These turns, in the groups to ask the flow for. A cluster chooses their size itself."""
         return (landmarks[first : first + size] for first in range(0, len(landmarks), size))

@@ -21,7 +21,7 @@ _SHARPNESS_TIMES_GAP = 2.5  # the soft maximum then costs about half of the gap
 _MOST_TURNS = 6  # of one landmark in a pass
 _RELIEFS = 12
 _FIRST_RELIEFS, _LEAP = 4, 0.93  # more follow while each leaves at most this of the congestion,
-_CLOSING = 0.6  # or two leave at most this of the way to the goal
+_CLOSING = 0.7  # or at most this of the way to the goal
 
 
 class Survey(NamedTuple):
@@ -140,12 +140,12 @@ class Routing(Schedule[_core.Flow]):
             trail.append(self.flow.congestion())
             if not goal < trail[-1] < 0.99 * trail[-4]:
                 break
-            closes_in = trail[-1] - goal <= _CLOSING * (trail[-3] - goal)
+            closes_in = trail[-1] - goal <= _CLOSING * (trail[-2] - goal)
             if done >= rounds and not (closes_in or trail[-1] <= _LEAP * trail[-2]):
                 break
             left = 2 * max(1, self.landmarks // 16)
             while left > 0:
                 asked = min(left, self._piece_size)
-                taken = self._host.relieve(self.flow, asked, self.sharpness, goal)
+                taken = self.flow.relieve(asked, self.sharpness, goal)
                 yield self.work(taken)
                 left = left - asked if taken >= asked else 0
