@@ -58,8 +58,7 @@ struct FactorKernels {
   void (*side_gradient)(const T* v, Index width, Index i, const std::int32_t* partners,
                         const T* pulls, Index count, T* gradient);
   // Replaces the values of rows that must not be positive by their multipliers y' after a step from
-  // y. Returns sum (y'^2 - y^2) / (2 sigma). Each sigma counts times a stiffness, unless it is
-  // null.
+  // y. Returns sum (y'^2 - y^2) / (2 sigma). Null stiffnesses, which multiply sigma, are 1.
   double (*row_forces)(T* values, const double* multipliers, const double* stiffnesses, Index count,
                        double sigma);
   // v_i . v_k for each pair.

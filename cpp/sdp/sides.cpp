@@ -9,56 +9,60 @@ namespace fastfw {
 
 namespace {
 
-constexpr Index kBits = 64;
+using Place = std::uint64_t;
+
+constexpr Place kBits = 64;
 // A block's rows of the factor should stay in the nearest cache, but a run must pay for its start.
-constexpr Index kLeastBlock = 64;
-constexpr Index kRun = 16;  // sides, on average
+constexpr Index kLeastBlock = 64;  // nodes: whole words of bits
+constexpr Index kRun = 16;         // sides, on average
 
 // The logarithm of the number of nodes in a block.
-int block_shift(Index nodes, Index sides) {
+Place block_shift(Index nodes, Index sides) {
   const Index wanted = std::min(kRun * nodes * nodes / 2 / sides, nodes);
-  return std::bit_width(static_cast<std::uint64_t>(std::max(wanted, kLeastBlock) - 1));
+  return std::bit_width(static_cast<Place>(std::max(wanted, kLeastBlock) - 1));
 }
+
+Place bit(Place place) { return Place{1} << (place % kBits); }
 
 }  // namespace
 
 // A bit for each pair of nodes says whether it is a side, and the bits before it give its number.
+// The pairs are in the order of the higher end's block, of the lower end, and of the higher.
 Sides::Sides(Index nodes, std::span<const Triple> triples) {
   if (triples.empty()) return;
   if (triples.size() > std::numeric_limits<std::uint32_t>::max() / 3) {
     throw std::invalid_argument("there are too many triangles");
   }
-  const int shift = block_shift(nodes, std::ssize(triples));
-  const Index block = Index{1} << shift;
-  const auto place_of = [&](Index a, Index b) {
-    const Index high = std::max(a, b);
-    return static_cast<std::uint64_t>((((high >> shift) * nodes + std::min(a, b)) << shift) +
-                                      (high & (block - 1)));
+  const auto order = static_cast<Place>(nodes);
+  const Place shift = block_shift(nodes, std::ssize(triples));
+  const Place block = Place{1} << shift;
+  const auto place_of = [&](Place a, Place b) {
+    const Place high = std::max(a, b);
+    return (((high >> shift) * order + std::min(a, b)) << shift) + (high & (block - 1));
   };
-  const auto bit = [](std::uint64_t place) { return std::uint64_t{1} << (place % kBits); };
-  std::vector<std::uint64_t> words(ceil_div(ceil_div(nodes, block) * nodes * block, kBits));
+  std::vector<Place> words(((order - 1) / block + 1) * order * block / kBits);
   for (const auto [i, j, k] : triples) {
-    for (const std::uint64_t place : {place_of(i, j), place_of(j, k), place_of(i, k)}) {
+    for (const Place place : {place_of(i, j), place_of(j, k), place_of(i, k)}) {
       words[place / kBits] |= bit(place);
     }
   }
   std::vector<std::uint32_t> before(words.size());
-  Index last_run = -1;
-  Index first_partner = 0;
-  for (Index word = 0; word < std::ssize(words); ++word) {
+  Place last_run = std::numeric_limits<Place>::max();
+  Place first_partner = 0;
+  for (Place word = 0; word < words.size(); ++word) {
     before[word] = static_cast<std::uint32_t>(size());
-    for (std::uint64_t left = words[word]; left != 0; left &= left - 1) {
-      const Index place = word * kBits + std::countr_zero(left);
-      if (const Index run = place >> shift; std::exchange(last_run, run) != run) {
-        runs_.push_back({static_cast<std::int32_t>(run % nodes), 0});
-        first_partner = run / nodes * block;
+    for (Place left = words[word]; left != 0; left &= left - 1) {
+      const Place place = word * kBits + std::countr_zero(left);
+      if (const Place run = place >> shift; std::exchange(last_run, run) != run) {
+        runs_.push_back({static_cast<std::int32_t>(run % order), 0});
+        first_partner = run / order * block;
       }
       partners_.push_back(static_cast<std::int32_t>(first_partner + (place & (block - 1))));
       runs_.back().end = static_cast<std::uint32_t>(size());
     }
   }
-  const auto number = [&](Index a, Index b) -> std::uint32_t {
-    const std::uint64_t place = place_of(a, b);
+  const auto number = [&](Place a, Place b) -> std::uint32_t {
+    const Place place = place_of(a, b);
     return before[place / kBits] + std::popcount(words[place / kBits] & (bit(place) - 1));
   };
   of_triangles_.resize(triples.size());

@@ -13,7 +13,7 @@ namespace fastfw {
 namespace {
 
 constexpr Index kChunk = 128;
-constexpr Index kMostWeights = 1 << 24;  // in the threads' Laplacians together
+constexpr Index kMostWeights = 16'000'000;  // in the threads' Laplacians together
 
 struct Row {
   Triple triple;
@@ -71,8 +71,9 @@ void WorkingSet::insert(std::span<const Triple> triples, const double* multiplie
 void WorkingSet::find_sides() {
   sides_ = Sides(nodes(), triples_);
   weighers_ = std::clamp<Index>(kMostWeights / (1 + sides_.size()), 1, thread_count());
-  std::apply([&](auto&... board) { (board.resize((1 + weighers_) * sides_.size()), ...); },
-             boards_);
+  const Index entries = (1 + weighers_) * sides_.size();
+  boards_ = {std::make_unique_for_overwrite<float[]>(entries),
+             std::make_unique_for_overwrite<double[]>(entries)};
   weigh_sides();
 }
 
@@ -86,7 +87,7 @@ double WorkingSet::update(const Factor<double>& v, double sigma) {
 }
 
 double WorkingSet::step_multipliers(const Factor<double>& v, double sigma) {
-  double* squares = std::get<Vector>(boards_).data();
+  double* squares = std::get<std::unique_ptr<double[]>>(boards_).get();
   const Index parts = size() * v.width > kParallelSize ? thread_count() : 1;
 #pragma omp parallel for schedule(static, 1) if (parts > 1)
   for (Index part = 0; part < parts; ++part) sides_.measure(v, {part, parts}, squares);
@@ -149,7 +150,7 @@ template <class T>
 double WorkingSet::add_gradient(const Factor<T>& v, double sigma, Share share,
                                 Factor<T>& gradient) const {
   const Share rows{share.part, std::min(share.parts, weighers_)};
-  T* squares = std::get<std::vector<T>>(boards_).data();
+  T* squares = std::get<std::unique_ptr<T[]>>(boards_).get();
   const View<T> laplacians{squares + sides_.size(), rows.parts, sides_.size()};
   sides_.measure(v, share, squares);
   share.wait();

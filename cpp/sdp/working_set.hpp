@@ -1,6 +1,7 @@
 // The few triangle inequalities that a low-rank method keeps, with their multipliers.
 #pragma once
 
+#include <memory>
 #include <optional>
 #include <tuple>
 
@@ -70,7 +71,8 @@ class WorkingSet final : public TermOf<WorkingSet> {
   Sides sides_;
   Vector side_weights_;  // of sum y A
   // Where an evaluation's shares meet: the sides' squares, and a Laplacian for each of a few.
-  mutable std::tuple<std::vector<float>, Vector> boards_;
+  // A precision that is not used takes no memory, since its board is never touched.
+  std::tuple<std::unique_ptr<float[]>, std::unique_ptr<double[]>> boards_;
   Index weighers_ = 1;  // those few
 };
 

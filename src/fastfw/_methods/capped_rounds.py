@@ -20,6 +20,7 @@ class CappedRounds(Rounds):
 
     Attributes:
         gap: The least relative distance so far from an estimate to the upper bound.
+        easing: How many times lower sigma is for the run's end. A later run goes on without that.
     """
 
     def __init__(
@@ -36,7 +37,7 @@ class CappedRounds(Rounds):
         self._unsolved, self._remaining = 0.0, math.inf
         self._creeping = False  # then a round adds fewer rows, and solves for them more exactly
         self._gaps: list[float] = []
-        self.gap = 1.0
+        self.gap = self.easing = 1.0
         self._average_gap = math.inf
 
     def terms(self, averaged: bool = False) -> list[_core.Term]:
@@ -74,9 +75,10 @@ class CappedRounds(Rounds):
         self._creeping = remaining > 0.85 * self._remaining
         low, high = (1.5, 5) if self._creeping else (1 / 3, 3)
         if remaining < min(unsolved, _CLOSE_ENOUGH * allowed):
-            self.sigma /= 6  # a round that was solved would now end the run
+            # A round that was solved would now end the run.
+            self.sigma, self.easing = self.sigma / 6, self.easing * 6
         elif unsolved < low * remaining:
-            self.sigma *= 1.4
+            self.sigma, self.easing = self.sigma * 1.4, max(self.easing / 1.4, 1.0)
         elif min(unsolved, self._unsolved) > high * remaining:  # one bad round may be chance
             self.sigma /= 1.6
         self._unsolved, self._remaining = unsolved, remaining

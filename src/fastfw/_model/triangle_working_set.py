@@ -15,7 +15,7 @@ from fastfw._model.scaled_rows import ScaledRows
 _NEW_PER_NODE, _FEW_PER_NODE = 40, 15
 _IDLE_PER_NODE = 200
 _QUALITY = 0.3  # a new row is violated by at least this share of the worst with the same ends
-MAX_ROWS = 4_000_000  # 80 MB
+MAX_ROWS = 4_000_000  # 130 MB, and about as much again for their sides
 _SCAN_BUDGET = 6e9  # scanned triples: a whole pass, up to 2,300 nodes
 
 

@@ -11,6 +11,7 @@ import fastfw
 from fastfw._base import memory
 from fastfw._cuts.flows import schedule
 from fastfw._cuts.sparsest.auto.flow import FlowDual
+from fastfw._methods import capped_rounds
 from fastfw._model import triangle_working_set
 
 import twins
@@ -78,6 +79,22 @@ def test_the_rounds_alone_suffice(scan_budget, monkeypatch):
     cut = fastfw.sparsest_cut(FAMILIES["planted partition"](200, 0))
     assert cut.status == "optimal"
     assert cut._memory.flow is None
+
+
+def test_the_rounds_ease_their_penalty_to_finish_sooner_but_hand_on_the_firm_one(monkeypatch):
+    monkeypatch.setattr(FlowDual, "_passes", lambda self: iter(()))
+
+    def runs():
+        graphs = (nx.random_regular_graph(3, 120, seed=seed) for seed in range(4))
+        return [fastfw.sparsest_cut(graph, tol=3e-2, threads=1) for graph in graphs]
+
+    eased = runs()
+    monkeypatch.setattr(capped_rounds, "_CLOSE_ENOUGH", 0.0)
+    plain = runs()
+    assert {cut.status for cut in eased} == {"optimal"}
+    assert sum(cut.iterations for cut in eased) < sum(cut.iterations for cut in plain)
+    for one, other in zip(eased, plain, strict=True):
+        assert one._memory.rounds.sigma > other._memory.rounds.sigma
 
 
 def test_the_rounds_finish_what_a_flow_cannot():

@@ -94,10 +94,12 @@ class RoundsDual(DualMethod):
         return Certificate(self._best.triples, self._best.multipliers * self._instance.unit)
 
     def memory(self) -> RoundsMemory | None:
-        if self._rounds is None:
+        if (rounds := self._rounds) is None:
             return self._earlier
         rows = Certificate(*self._rows.term.rows())
-        return RoundsMemory(self._rounds.factor, self._rounds.sigma, rows, self._incumbent.value)
+        return RoundsMemory(
+            rounds.factor, rounds.sigma * rounds.easing, rows, self._incumbent.value
+        )
 
     def _start(self) -> CappedRounds:
         instance, earlier, upper = self._instance, self._earlier, self._incumbent.value
@@ -130,7 +132,7 @@ class RoundsDual(DualMethod):
         if finished and ahead and flow.certificate_rows < MAX_ROWS:
             rows = flow.certificate()
             self._rows.replace(rows.triples, rows.multipliers / self._instance.unit)
-            rounds.sigma = _SIGMA_AFTER_FLOW * self._sigma_unit
+            rounds.sigma, rounds.easing = _SIGMA_AFTER_FLOW * self._sigma_unit, 1.0
             rounds.gap = self._adopted_gap = gap
 
     def _keep_if_best(self, rounds: CappedRounds, state: Round) -> None:
