@@ -16,16 +16,26 @@ constexpr float kFar = std::numeric_limits<float>::infinity();  // the distance 
 constexpr float kNoise = 8 * std::numeric_limits<float>::epsilon();
 constexpr Index kDepth = 256;  // middles at a time: their panels stay in the second-level cache
 
+// Touching gigabytes of new memory takes seconds, so it is done a piece at a time.
+void fill_up(Aligned<float>& values, Index size, Watch& watch) {
+  constexpr Index kPiece = 1'000'000;
+  while (std::ssize(values) < size) {
+    watch.check();
+    values.resize(std::min(std::ssize(values) + kPiece, size), kFar);
+  }
+}
+
 }  // namespace
 
-Separator::Separator(Index d)
-    : d_(d),
-      stride_(ceil_div(d, kPanelGroup) * kPanelGroup),
-      distances_(d * stride_, kFar),
-      panels_(d * stride_, kFar) {}
+Separator::Separator(Index d) : d_(d), stride_(ceil_div(d, kPanelGroup) * kPanelGroup) {
+  distances_.reserve(d * stride_);
+  panels_.reserve(d * stride_);
+}
 
 // Distances are formed in double precision, so that even the short ones are right as floats.
-void Separator::measure(ConstMatrix v) {
+void Separator::measure(ConstMatrix v, Watch& watch) {
+  fill_up(distances_, d_ * stride_, watch);
+  fill_up(panels_, d_ * stride_, watch);
   Vector transposed(v.size());
   Vector squares(d_);
   for (Index i = 0; i < d_; ++i) {
@@ -38,6 +48,7 @@ void Separator::measure(ConstMatrix v) {
     Vector products(kRows * d_);
 #pragma omp for schedule(static)
     for (Index first = 0; first < d_; first += kRows) {
+      if (watch.expired()) continue;
       const Index rows = std::min(kRows, d_ - first);
       multiply({v[first], rows, v.columns}, {transposed.data(), v.columns, d_},
                {products.data(), rows, d_});
@@ -56,12 +67,13 @@ void Separator::measure(ConstMatrix v) {
       }
     }
   }
+  watch.check();
 }
 
-float Separator::scan_block(Index first, Index last) {
+float Separator::scan_block(Index first, Index last, Watch& watch) {
   const auto min_plus = kernels().min_plus;
   std::fill(&violations_[first * stride_], violations_.data() + last * stride_, kFar);
-  for (Index j = 0; j < d_; j += kDepth) {
+  for (Index j = 0; j < d_ && !watch.expired(); j += kDepth) {
     for (Index k = first / kPanelGroup * kPanelGroup; k < stride_; k += kPanelGroup) {
       for (Index i = first; i < std::min(last, k + kPanelGroup); i += kPanel) {
         min_plus(&panels_[i * d_ + j * kPanel], &panels_[k * d_ + j * kPanel], d_ * kPanel,
@@ -84,16 +96,20 @@ float Separator::scan_block(Index first, Index last) {
 }
 
 double Separator::scan(ConstMatrix v, Index ends) {
-  measure(v);
-  ends_ = std::clamp<Index>(ends, 0, d_);
-  const Index rows = ceil_div(ends_, kPanel) * kPanel;
+  Watch watch;
+  ends_ = 0;  // a scan that is cancelled has found nothing
+  measure(v, watch);
+  ends = std::clamp<Index>(ends, 0, d_);
+  const Index rows = ceil_div(ends, kPanel) * kPanel;
   const Index block = rows > 16 * kPanelGroup ? 2 * kPanelGroup : kPanelGroup;
   violations_.resize(rows * stride_);
   float largest = 0;
 #pragma omp parallel for schedule(dynamic) reduction(max : largest) if (d_ > 96)
   for (Index first = 0; first < rows; first += block) {
-    largest = std::max(largest, scan_block(first, std::min(first + block, rows)));
+    largest = std::max(largest, scan_block(first, std::min(first + block, rows), watch));
   }
+  watch.check();
+  ends_ = ends;
   return largest;
 }
 

@@ -4,12 +4,13 @@
 #include <cstdint>
 
 #include "base/aligned.hpp"
+#include "base/watch.hpp"
 #include "kernels/kernels.hpp"
 #include "linalg/matrix.hpp"
 
 namespace fastfw {
 
-// Holds three d x d matrices of floats, allocated once.
+// Holds three d x d matrices of floats, allocated once, and first touched by a scan.
 class Separator {
  public:
   explicit Separator(Index d);
@@ -30,8 +31,8 @@ class Separator {
   [[nodiscard]] std::vector<Triple> draw(Index count, double quality, std::uint64_t seed) const;
 
  private:
-  void measure(ConstMatrix v);
-  float scan_block(Index first, Index last);
+  void measure(ConstMatrix v, Watch& watch);
+  float scan_block(Index first, Index last, Watch& watch);
   [[nodiscard]] double rate_for(Index count) const;
 
   Index d_;

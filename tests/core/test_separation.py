@@ -4,6 +4,7 @@ from numpy.testing import assert_allclose
 from scipy.spatial.distance import cdist
 
 from fastfw import _core
+from fastfw._base.interrupts import cancelled_at
 
 
 def scanned(d, rng, ends=None):
@@ -44,3 +45,13 @@ def test_a_cut_yields_no_row(isa, rng):
     assert separator.draw(100, 0.5, 0).shape == (0, 3)
     assert separator.scan(rng.choice([-0.25, 0.75], (70, 1)), 70) == 0
     assert separator.draw(100, 0.5, 0).shape == (0, 3)
+
+
+def test_a_scan_can_be_cancelled_and_leaves_nothing_to_draw(rng):
+    separator, factor = _core.Separator(1500), rng.standard_normal((1500, 4))
+    worst = separator.scan(factor, 1500)
+    with cancelled_at(lambda: 0.0), pytest.raises(_core.Cancelled):
+        for _ in range(1000):  # the alarm is asked only now and then
+            separator.scan(factor, 1500)
+    assert len(separator.draw(100, 0.3, 0)) == 0
+    assert separator.scan(factor, 1500) == worst
