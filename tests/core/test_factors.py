@@ -108,13 +108,14 @@ def test_the_sides_follow_every_change_of_the_rows(d, rows, built_on, threads, r
     """Their blocks of nodes narrow as they get denser. A team may outnumber their Laplacians."""
     working_set, v = _core.WorkingSet(d), rng.standard_normal((d, 53))
     v /= np.linalg.norm(v)
+    sigma = d / 8  # a step then ends about an eighth of the multipliers
 
     def insert():
         working_set.insert(rng.integers(d, size=(rows, 3), dtype=np.int32), rng.random(rows))
 
     changes = (
         insert,
-        lambda: working_set.update(v, 100.0 * d),
+        lambda: working_set.update(v, sigma),
         lambda: working_set.trim(rows),
         lambda: working_set.scale(0.3),
         lambda: working_set.trim(rows // 9),
@@ -124,14 +125,15 @@ def test_the_sides_follow_every_change_of_the_rows(d, rows, built_on, threads, r
         with core_threads(built_on):
             change()
         triples, y = working_set.rows()
-        stepped = np.maximum(y + d * twins.triangle_values(v @ v.T, triples), 0)
+        stepped = np.maximum(y + sigma * twins.triangle_values(v @ v.T, triples), 0)
+        assert stepped.any()
         pulls = 2 * twins.triangle_adjoint(d, triples, stepped) @ v
-        assert_allclose(working_set.evaluate(v, d)[1], pulls, atol=1e-9)
+        assert_allclose(working_set.evaluate(v, sigma)[1], pulls, atol=1e-9)
         product = twins.triangle_adjoint(d, triples, y) @ v[:, 0]
         assert_allclose(working_set.multiply(v[:, 0].copy()), product, atol=1e-9)
         with core_threads(threads):
-            value = _core.descend([working_set], d, np.ones(d), 1.0, False, v, 0, True)[1]
-        assert value == pytest.approx((stepped @ stepped - y @ y) / (2 * d), rel=1e-4)
+            value = _core.descend([working_set], sigma, np.ones(d), 1.0, False, v, 0, True)[1]
+        assert value == pytest.approx((stepped @ stepped - y @ y) / (2 * sigma), rel=1e-4)
 
 
 def test_repeated_rows_merge_and_bad_ones_are_refused():
