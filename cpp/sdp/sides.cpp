@@ -16,9 +16,9 @@ constexpr Place kBits = 64;
 constexpr Index kLeastBlock = 64;  // nodes: whole words of bits
 constexpr Index kRun = 16;         // sides, on average
 
-// The logarithm of the number of nodes in a block.
-Place block_shift(Index nodes, Index sides) {
-  const Index wanted = std::min(kRun * nodes * nodes / 2 / sides, nodes);
+// The logarithm of the number of nodes in a block. There are about as many sides as triangles.
+Place block_shift(Index nodes, Index triangles) {
+  const Index wanted = std::min(kRun * nodes * nodes / 2 / triangles, nodes);
   return std::bit_width(static_cast<Place>(std::max(wanted, kLeastBlock) - 1));
 }
 
@@ -73,7 +73,7 @@ Sides::Sides(Index nodes, std::span<const Triple> triples) {
   }
 }
 
-// Calls visit(node, first, count) for the share's sides from each node.
+// Calls visit(node, first, count) for the share's part of each run.
 template <class Visit>
 void Sides::for_runs(Share share, Visit visit) const {
   const Index end = share.end(size());

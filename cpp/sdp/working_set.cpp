@@ -211,10 +211,10 @@ void WorkingSet::multiply(const double* u, Share share, double* out) const {
     sides_.multiply(side_weights_.data(), u, share, out);
     return;
   }
-  Vector nodes(points_->size());
-  Vector product(points_->size());
-  points_->form(u, 1, nodes.data());
-  sides_.multiply(side_weights_.data(), nodes.data(), share, product.data());
+  Vector points(nodes());
+  Vector product(nodes());
+  points_->form(u, 1, points.data());
+  sides_.multiply(side_weights_.data(), points.data(), share, product.data());
   points_->pull_back(product.data(), 1, 1, out);
 }
 
