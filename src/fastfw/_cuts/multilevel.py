@@ -9,6 +9,7 @@ import subprocess
 import sys
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
+from contextvars import ContextVar
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -27,6 +28,8 @@ _POLL_SECONDS = 0.02
 _PARTING_SECONDS = 0.5
 # A try that takes this long has hung: METIS needs a hundredth of it.
 _PATIENCE_SECONDS, _PATIENCE_PER_ARC = 60, 1e-4
+
+_spare: ContextVar[subprocess.Popen[bytes] | None] = ContextVar("spare child", default=None)
 
 
 class Request(NamedTuple):
@@ -82,6 +85,19 @@ def multilevel_cuts(
                     found(number, side)
 
 
+@contextmanager
+def head_start() -> Iterator[None]:
+    """Have the child for the block's first cuts start now, if the core may use a second thread."""
+    token = _spare.set(_new_child() if _core.thread_count() > 1 else None)
+    try:
+        yield
+    finally:
+        unused = _spare.get()
+        _spare.reset(token)
+        if unused is not None:
+            _kill(unused)
+
+
 def integer_weights(weights: Floats) -> NDArray[np.int64]:
     """Positive integers in nearly the same ratios, whose sum METIS can hold.
 
@@ -112,7 +128,6 @@ def _job(adjacency: Any, node_weights: Floats, requests: Sequence[Request]) -> l
         *(_none_if_ones(weights) for weights in (adjacency.data, node_weights)),
     ]
     header = {
-        "path": [entry for entry in sys.path if type(entry) is str],
         "parent": os.getpid(),
         "workers": _core.thread_count(),
         "patience": int(_PATIENCE_SECONDS + _PATIENCE_PER_ARC * adjacency.nnz),
@@ -125,21 +140,29 @@ def _job(adjacency: Any, node_weights: Floats, requests: Sequence[Request]) -> l
     return [memoryview(marshal.dumps(header)), *(values.data.cast("B") for values in graph)]
 
 
+def _new_child() -> subprocess.Popen[bytes] | None:
+    """In a session of its own, so that the terminal's Ctrl-C reaches only us."""
+    if not sys.executable or getattr(sys, "frozen", False):  # or it would start the user's program
+        return None
+    path = [entry for entry in sys.path if isinstance(entry, str) and "\0" not in entry]
+    try:
+        return subprocess.Popen(
+            [sys.executable, "-S", "-P", multilevel_child.__file__, *path],
+            bufsize=0,
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.DEVNULL,
+            start_new_session=True,
+        )
+    except OSError:
+        return None
+
+
 @contextmanager
 def _child() -> Iterator[subprocess.Popen[bytes] | None]:
-    """In a session of its own, so that the terminal's Ctrl-C reaches only us."""
-    child = None
-    if sys.executable and not getattr(sys, "frozen", False):  # or it would start the user's program
-        with suppress(OSError):
-            child = subprocess.Popen(
-                [sys.executable, "-S", "-P", multilevel_child.__file__],
-                bufsize=0,
-                stdin=subprocess.PIPE,
-                stdout=subprocess.PIPE,
-                stderr=subprocess.DEVNULL,
-                start_new_session=True,
-            )
+    child = _spare.get() or _new_child()
     try:
+        _spare.set(None)
         yield child
     finally:
         if child is not None:
@@ -156,11 +179,13 @@ def _dismiss(child: subprocess.Popen[bytes]) -> None:
             while selector.select(_PARTING_SECONDS) and child.stdout.read(1 << 20):
                 pass
     finally:
-        # The child has not been waited for, so the group's number is still its own.
-        with suppress(ProcessLookupError, PermissionError):
-            os.killpg(child.pid, signal.SIGKILL)
-        child.stdout.close()
-        child.wait()
+        _kill(child)
+
+
+def _kill(child: subprocess.Popen[bytes]) -> None:
+    # The child has not been waited for, so the group's number is still its own.
+    with child, suppress(ProcessLookupError, PermissionError):
+        os.killpg(child.pid, signal.SIGKILL)
 
 
 def _exchange(child: subprocess.Popen[bytes], job: list[memoryview]) -> Iterator[bytes]:

@@ -4,6 +4,7 @@ It reads one job from standard input, and forks a worker for each cut, so that a
 that cut. It never calls METIS itself, which leaves it free to kill the workers as soon as its
 input closes or its parent dies.
 
+Its arguments are the parent's `sys.path`.
 A job is a marshalled dictionary and then the graph's four arrays, without weights that are all 1.
 A reply is the request's number in `NUMBER_BYTES` bytes, and then a byte for each node.
 """
@@ -34,9 +35,11 @@ def main() -> None:
     resource.setrlimit(resource.RLIMIT_CORE, (0, 0))  # a crash leaves no file behind
     replies = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # METIS prints
+    sys.path[:] = sys.argv[1:]
+    with suppress(ImportError):
+        _compiled_half()  # once for all workers, and perhaps before the job is there
     source = os.fdopen(0, "rb", closefd=False)
     job = marshal.load(source)
-    sys.path[:] = job["path"]
     graph = [array("q", [0]) * length for length in job["lengths"]]
     if all(source.readinto(values) == 8 * len(values) for values in graph):
         _supervise(graph, job, replies)

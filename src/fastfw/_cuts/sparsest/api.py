@@ -1,6 +1,7 @@
 """The entry point for sparsest cut."""
 
 from collections.abc import Callable
+from contextlib import ExitStack
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -15,7 +16,9 @@ from fastfw._cuts.certificate import Certificate
 from fastfw._cuts.distributed.cluster import host_for
 from fastfw._cuts.flows.budget import check_flow_fits
 from fastfw._cuts.flows.host import Host
+from fastfw._cuts.multilevel import head_start
 from fastfw._cuts.sparsest.auto import by_default_method
+from fastfw._cuts.sparsest.auto.flow_search import MULTILEVEL_NODES
 from fastfw._cuts.sparsest.by_homotopy import by_homotopy
 from fastfw._cuts.sparsest.model import FORMULATIONS, Instance
 from fastfw._cuts.sparsest.result import CutResult, cut_result
@@ -81,15 +84,21 @@ def sparsest_cut(
     check_choice("formulation", formulation, FORMULATIONS)
     if options.method is None and formulation != "folded":
         raise ValueError(f"formulation={formulation!r} needs one of the paper's methods")
-    with host_for(client, options) as host:
-        return run(_SparsestCut(graph, weight, node_weights, formulation, host), options)
+    with host_for(client, options) as host, ExitStack() as scope:
+        return run(_SparsestCut(graph, weight, node_weights, formulation, host, scope), options)
 
 
 class _SparsestCut(Application[CutResult]):
     def __init__(
-        self, graph: Any, weight: Any, node_weights: Any, formulation: str, host: Host
+        self,
+        graph: Any,
+        weight: Any,
+        node_weights: Any,
+        formulation: str,
+        host: Host,
+        scope: ExitStack,
     ) -> None:
-        self._host = host
+        self._host, self._scope = host, scope
         self._graph, self._formulation = checked_graph(graph, weight), formulation
         self._weights = checked_node_weights(node_weights, self._graph)
         given = None if node_weights is None else self._weights
@@ -113,6 +122,8 @@ class _SparsestCut(Application[CutResult]):
         self, options: Options, rng: Generator, earlier: CutResult | None
     ) -> tuple[Solver[Monitor], Callable[[Run], CutResult]]:
         adjacency = self._graph.adjacency
+        if options.method is None and earlier is None and self._graph.nodes >= MULTILEVEL_NODES:
+            self._scope.enter_context(head_start())
         if len(breadth_first_order(adjacency, 0, return_predecessors=False)) < self._graph.nodes:
             _, component = connected_components(adjacency, directed=False)
             cut = Cut(adjacency, self._weights, component == np.bincount(component).argmax())

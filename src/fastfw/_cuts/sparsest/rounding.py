@@ -1,6 +1,7 @@
 """The sparsest cut found so far, and the ways to find more."""
 
 import math
+from collections.abc import Callable
 from concurrent.futures import Future
 from functools import partial
 from typing import Any
@@ -83,13 +84,16 @@ class Rounding:
         rows = floats(np.atleast_2d(scores))
         self._search.sweep(rows, max(4, len(rows) // 4), 2 * enough / self._instance.total_mass**2)
 
-    def partition(self, rng: Generator) -> None:
-        """Refine one more batch of multilevel cuts, at balances between those already tried."""
+    def partition(self, rng: Generator, filler: Callable[[], object] = lambda: None) -> None:
+        """Refine one more batch of multilevel cuts, at balances between those already tried.
+
+        The first thread to run out of them calls `filler`.
+        """
         shares, self._batches = _shares(self._batches), self._batches + 1
         requests = [Request(share, _IMBALANCE, int(rng.integers(2**31))) for share in shares]
         sides: dict[int, Bools] = {}
         try:
-            self._refine_as_they_come(requests, sides)
+            self._refine_as_they_come(requests, sides, filler)
         except (_core.Cancelled, KeyboardInterrupt):
             self._search.offer(self._stacked(sides))
             raise
@@ -116,7 +120,9 @@ class Rounding:
         )
         self.sweep(np.vstack([factor[:, 0], projections, distances, directions]))
 
-    def _refine_as_they_come(self, requests: list[Request], sides: dict[int, Bools]) -> None:
+    def _refine_as_they_come(
+        self, requests: list[Request], sides: dict[int, Bools], filler: Callable[[], object]
+    ) -> None:
         """Each waits only while METIS has work for every thread."""
         threads = _core.thread_count()
         started: dict[int, Future[None]] = {}
@@ -133,7 +139,7 @@ class Rounding:
         with helpers(threads) as start:
             multilevel_cuts(self._instance.adjacency, self._instance.mass, requests, found)
             start_all()
-            for task in started.values():
+            for task in (*started.values(), start(filler)):
                 task.result()
 
     def _stacked(self, sides: dict[int, Bools]) -> Bools:

@@ -4,7 +4,7 @@ import math
 from collections.abc import Generator as Pieces
 from collections.abc import Iterator
 from contextlib import suppress
-from functools import partial
+from functools import cache, partial
 
 import numpy as np
 from numpy.random import Generator
@@ -34,6 +34,7 @@ _WIDE = 0.1  # a gap after the first pass that casts doubt on the cut
 _DOUBT = 1.5  # a survey may miss a third of what can be gained
 _METIS_SHARE = 0.2  # of the time, while the flow still gains
 _LAST_SEARCHES = 3  # for a better cut, before it gives up
+_NO_NODES = np.empty(0, np.int32)
 
 
 class FlowDual(DualMethod):
@@ -208,12 +209,13 @@ class FlowDual(DualMethod):
         return earlier if earlier and len(earlier[0]) <= self._budget.fitting else None
 
     def _route(self) -> Pieces[Work, None, Routing]:
-        new_routing = partial(self._new_routing, self._floor, np.empty(0, np.int32))
+        new_routing = cache(partial(self._new_routing, self._floor))
         if self._search.is_large:
             # METIS can only raise the floor. The lower one leaves a few more trees unfolded.
-            work, routing = side_by_side(self._search.partition, new_routing)
-            yield work
-            side_by_side(partial(self._place, routing), lambda: self._proofs.prover)
+            yield self._search.partition(filler=new_routing)
+            side_by_side(
+                partial(self._place, routing := new_routing()), lambda: self._proofs.prover
+            )
         else:
             self._place(routing := new_routing())
         yield from routing.complete(self._target)
@@ -227,7 +229,7 @@ class FlowDual(DualMethod):
         self._prove(routing)
         return routing
 
-    def _new_routing(self, floor: float, kept: Indices) -> Routing:
+    def _new_routing(self, floor: float, kept: Indices = _NO_NODES) -> Routing:
         instance, host = self._instance, self._host
         flow = host.flow(_core.Flow, instance.adjacency, instance.mass, floor, kept)
         return Routing(flow, host, self._rng)

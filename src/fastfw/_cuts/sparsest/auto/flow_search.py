@@ -1,5 +1,6 @@
 """The search for a sparser cut, when the flow starts and when it stops short of the best."""
 
+from collections.abc import Callable
 from collections.abc import Generator as Pieces
 
 from numpy.random import Generator
@@ -10,20 +11,20 @@ from fastfw._cuts.flows.routing import Routing
 from fastfw._cuts.sparsest.model import Instance
 from fastfw._cuts.sparsest.rounding import Rounding
 
-_MULTILEVEL_NODES = 2000  # on fewer, sweeps find the cut before a partitioner has started
+MULTILEVEL_NODES = 2000  # on fewer, sweeps find the cut before a partitioner has started
 
 
 class FlowSearch:
     """Tries the cheapest ways first, and stops at the first that succeeds."""
 
     def __init__(self, instance: Instance, rounding: Rounding, rng: Generator) -> None:
-        self.is_large = instance.order >= _MULTILEVEL_NODES
+        self.is_large = instance.order >= MULTILEVEL_NODES
         self._arcs, self._rounding, self._rng = instance.adjacency.nnz, rounding, rng
         self._metis_seconds = 0.0
 
-    def partition(self) -> Work:
-        """One batch of multilevel cuts."""
-        self._rounding.partition(self._rng)
+    def partition(self, filler: Callable[[], object] = lambda: None) -> Work:
+        """One batch of multilevel cuts. The first thread to run out of them calls `filler`."""
+        self._rounding.partition(self._rng, filler)
         seconds = seconds_for(multilevel_batches=1, multilevel_arcs=self._arcs)
         self._metis_seconds += seconds
         return Work(0.0, seconds)
