@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "base/team.hpp"
+#include "base/tasks.hpp"
 #include "base/watch.hpp"
 #include "flow/rounding_errors.hpp"
 
@@ -43,11 +43,11 @@ Vector FlowSums::sums(std::span<const Node> sources, const std::int32_t* owner,
   for (Index place = 0; place < nodes; ++place) owners[place] = owner[order_[place]];
 
   const Index parts = count * nodes > kParallelSize ? std::min<Index>(thread_count(), count) : 1;
-  Vector sums(sums_size(std::ssize(sources)));
-  for (const Index landmark : landmarks) ++sums[nodes + chords + landmark];
-  Vector scratch((parts - 1) * (nodes + chords));
+  std::vector<Vector> loads(parts);
   Watch watch;
-  sum_parts(parts, nodes + chords, scratch, sums.data(), [&](Index part, double* load) {
+  run_tasks(parts, true, watch, [&](Index part) {
+    // Touching new memory is much of the cost, so each thread does its own.
+    Vector& load = loads[part] = Vector(sums_size(std::ssize(sources)));
     Vector needs(nodes);
     for (Index row = part; row < count && !watch.expired(); row += parts) {
       const Index a = landmarks[row];
@@ -69,7 +69,12 @@ Vector FlowSums::sums(std::span<const Node> sources, const std::int32_t* owner,
       }
     }
   });
-  watch.check();
+  Vector sums = std::move(loads.front());
+#pragma omp parallel for schedule(static) if (parts > 1)
+  for (Index n = 0; n < nodes + chords; ++n) {
+    for (Index part = 1; part < parts; ++part) sums[n] += loads[part][n];
+  }
+  for (const Index landmark : landmarks) ++sums[nodes + chords + landmark];
   return sums;
 }
 

@@ -48,6 +48,9 @@ FlowProver::FlowProver(const SparseMatrix& adjacency, const double* node_weights
     : graph_(adjacency) {
   shares_ = shares_of({node_weights, node_weights + graph_.nodes()});
   const std::vector<bool> in_tree = heaviest_tree(graph_);
+  order_.reserve(graph_.nodes());
+  branches_.reserve(graph_.nodes());
+  parents_.reserve(graph_.nodes());
   for (Edge edge = 0; edge < graph_.edges(); ++edge) {
     if (!in_tree[edge]) chords_.push_back(edge);
   }
