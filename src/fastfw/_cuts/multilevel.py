@@ -28,6 +28,8 @@ _POLL_SECONDS = 0.02
 _PARTING_SECONDS = 0.5
 # A try that takes this long has hung: METIS needs a hundredth of it.
 _PATIENCE_SECONDS, _PATIENCE_PER_ARC = 60, 1e-4
+# A third of METIS's time goes to page faults, unless malloc keeps its memory, and in huge pages.
+_TUNABLES = "glibc.malloc.hugetlb=1:glibc.malloc.mmap_max=0:glibc.malloc.trim_threshold=4000000000"
 
 _spare: ContextVar[subprocess.Popen[bytes] | None] = ContextVar("spare child", default=None)
 
@@ -145,6 +147,9 @@ def _new_child() -> subprocess.Popen[bytes] | None:
     if not sys.executable or getattr(sys, "frozen", False):  # or it would start the user's program
         return None
     path = [entry for entry in sys.path if isinstance(entry, str) and "\0" not in entry]
+    tunables = (
+        f"{_TUNABLES}:{os.environ.get('GLIBC_TUNABLES', '')}"  # the user's come last, and win
+    )
     try:
         return subprocess.Popen(
             [sys.executable, "-S", "-P", multilevel_child.__file__, *path],
@@ -152,6 +157,7 @@ def _new_child() -> subprocess.Popen[bytes] | None:
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=subprocess.DEVNULL,
+            env={**os.environ, "GLIBC_TUNABLES": tunables},
             start_new_session=True,
         )
     except OSError:
