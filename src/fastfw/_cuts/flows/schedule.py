@@ -47,9 +47,11 @@ class Schedule(Generic[AnyFlow]):
     def _route(self) -> Iterator[Work]:
         """The landmarks without a flow, in lots.
 
-        Each lot is routed as if it were the last, so that the early ones spread out too.
+        Each lot is routed as if it were the last, so that the early ones spread out too. Light
+        cells come last, and even out what the heavy ones have left.
         """
         order = self._rng.permutation(np.setdiff1d(np.arange(self.landmarks), self.flow.held()))
+        order = order[np.argsort(-self.flow.weights()[order], kind="stable")]
         for lot in np.split(order, [len(order) // share // 2 * 2 for share in (8, 4, 2)]):
             for piece in self._pieces(lot):
                 self.flow.route(piece, self.sharpness)
