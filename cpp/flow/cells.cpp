@@ -3,9 +3,9 @@
 #include <algorithm>
 #include <cmath>
 #include <numeric>
-#include <queue>
 
 #include "base/watch.hpp"
+#include "flow/cell_growth.hpp"
 #include "graph/shortest_paths.hpp"
 
 namespace fastfw {
@@ -114,44 +114,6 @@ void settle_both_sides(const Goal& goal, const Vector& degrees, std::vector<Node
   }
 }
 
-// Grows all cells at once along shortest paths. A cell that has used up its allowance of mass, or
-// that would cross the cut, takes only the nodes that no other reaches.
-void grow_cells(const Trunk& trunk, const Goal& goal, const Vector& lengths, Vector allowances,
-                Cells& cells) {
-  struct Claim {
-    double distance;
-    Node node;
-    std::int32_t cell;
-    bool operator<(const Claim& other) const { return distance > other.distance; }
-  };
-  std::priority_queue<Claim> fair;
-  std::priority_queue<Claim> full;
-  std::priority_queue<Claim> across;
-  cells.owner.assign(trunk.graph.nodes(), -1);
-  const auto take = [&](const Claim& claim) {
-    cells.owner[claim.node] = claim.cell;
-    allowances[claim.cell] -= trunk.mass[claim.node];
-    for (const auto [to, edge] : trunk.graph.arcs(claim.node)) {
-      if (cells.owner[to] >= 0) continue;
-      auto& queue = goal.side[to] == goal.side[claim.node] ? fair : across;
-      queue.push({claim.distance + lengths[edge], to, claim.cell});
-    }
-  };
-  for (std::int32_t cell = 0; cell < cells.count(); ++cell) take({0, cells.sources[cell], cell});
-  while (!fair.empty() || !full.empty() || !across.empty()) {
-    auto& queue = !fair.empty() ? fair : !full.empty() ? full : across;
-    const Claim claim = queue.top();
-    queue.pop();
-    if (cells.owner[claim.node] >= 0) continue;
-    if (&queue == &fair && allowances[claim.cell] < trunk.mass[claim.node]) {
-      full.push(claim);
-    } else {
-      take(claim);
-    }
-  }
-  cells.weigh(trunk.mass);
-}
-
 }  // namespace
 
 void Cells::weigh(const Vector& mass) { weights = cell_sums(owner, count(), mass); }
@@ -246,7 +208,7 @@ Cells split_cells(const Trunk& trunk, const Goal& goal, const Cells& cells, cons
   for (Edge edge = 0; edge < graph.edges(); ++edge) {
     if (cells.owner[graph.tails[edge]] != cells.owner[graph.heads[edge]]) tolled[edge] += total / 2;
   }
-  grow_cells(trunk, goal, tolled, std::move(allowances), split);
+  grow_cells(trunk, goal, tolled, allowances, split);
   return split;
 }
 
