@@ -12,8 +12,13 @@ namespace fastfw::bindings {
 
 inline std::span<const std::int32_t> indices_of(const Nodes& array, Index size, Index limit) {
   const std::span indices(vector_of(array, size == kAny ? array.size() : size), array.size());
-  require(std::ranges::all_of(indices, [&](Index n) { return n >= 0 && n < limit; }),
-          "an index is out of range");
+  std::int32_t lowest = 0;
+  std::int32_t highest = -1;
+  for (const std::int32_t n : indices) {
+    lowest = std::min(lowest, n);
+    highest = std::max(highest, n);
+  }
+  require(lowest == 0 && highest < limit, "an index is out of range");
   return indices;
 }
 

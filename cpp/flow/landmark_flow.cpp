@@ -73,6 +73,7 @@ void LandmarkFlow::place(const bool* side, double floor, Index least, Index most
   cells_ = first_cells(trunk_, goal(side, floor, most), least, random);
   flows_.assign(cells_.count(), {});
   std::ranges::fill(loads_, 0.0);
+  hire();  // here it overlaps with the rest of the set-up
 }
 
 Cells LandmarkFlow::cells_of(std::span<const Node> sources, const std::int32_t* owner) const {
