@@ -209,15 +209,17 @@ class FlowDual(DualMethod):
         return earlier if earlier and len(earlier[0]) <= self._budget.fitting else None
 
     def _route(self) -> Pieces[Work, None, Routing]:
+        # METIS can only raise the floor. The lower one leaves a few more trees unfolded.
         new_routing = cache(partial(self._new_routing, self._floor))
         if self._search.is_large:
-            # METIS can only raise the floor. The lower one leaves a few more trees unfolded.
-            yield self._search.partition(filler=new_routing)
-            side_by_side(
-                partial(self._place, routing := new_routing()), lambda: self._proofs.prover
-            )
+            if self._host.is_remote:
+                yield side_by_side(self._search.partition, new_routing)[0]
+            else:
+                yield self._search.partition(filler=new_routing)
+            side_by_side(partial(self._place, new_routing()), lambda: self._proofs.prover)
         else:
-            self._place(routing := new_routing())
+            self._place(new_routing())
+        routing = new_routing()
         yield from routing.complete(self._target)
         if self._search.is_large or self._gap(routing.flow.congestion()) <= self._tol:
             self._prove(routing)
