@@ -61,7 +61,7 @@ class Routing(Schedule[_core.Flow]):
         self.sharpness, self._excesses = self._first_sharpness, None
         yield from merged(self._route())
         # A whisker's landmark sends half of the flow across its cut, which one tree cannot spread.
-        yield from merged(self._relieve(target.congestion * (1 + 1e-6), _FIRST_RELIEFS))
+        yield from merged(self._first_reliefs(target))
 
     def resume(self, sources: Indices, cells: Indices, flows: Iterable[Any]) -> Iterator[Work]:
         """Or adapt earlier flows along the same edges, whatever their demands were."""
@@ -104,7 +104,7 @@ class Routing(Schedule[_core.Flow]):
 
     def suit_sharpness(self, gap: float) -> None:
         """For a flow that starts close to the cut."""
-        self.sharpness = max(self.sharpness, _SHARPNESS_TIMES_GAP / 2 / max(gap, 1e-6))
+        self.sharpness = max(self.sharpness, _SHARPNESS_TIMES_GAP / max(gap, 1e-6))
 
     def split(self, target: Target, most: int) -> Iterator[Work]:
         """Add landmarks, and relieve the edges that their inherited flows overload."""
@@ -132,6 +132,12 @@ class Routing(Schedule[_core.Flow]):
         for landmark, flow in enumerate(flows):
             self.flow.resume_flow(landmark, np.asarray(flow, float) / np.abs(flow).max())
             yield self.work(1)
+
+    def _first_reliefs(self, target: Target) -> Iterator[Work]:
+        """They may get close to the cut, where blunt prices would hold them up."""
+        for work in self._relieve(target.congestion * (1 + 1e-6), _FIRST_RELIEFS):
+            self.suit_sharpness(1 - target.congestion / self.flow.congestion())
+            yield work
 
     def _relieve(self, goal: float, rounds: int) -> Iterator[Work]:
         """Give turns to the few landmarks whose flows cost far more than their share."""
