@@ -4,7 +4,6 @@
 #include <cmath>
 #include <numeric>
 
-#include "base/watch.hpp"
 #include "flow/cell_growth.hpp"
 #include "graph/shortest_paths.hpp"
 
@@ -127,7 +126,7 @@ void Cells::write_demands(Index landmark, const Vector& mass, Vector& demands) c
   demands[sources[landmark]] -= 2 * weight;
 }
 
-Cells first_cells(const Trunk& trunk, const Goal& goal, Index least, Random& random) {
+Cells first_cells(const Trunk& trunk, const Goal& goal, Index least, Random& random, Watch& watch) {
   const EdgeList& graph = trunk.graph;
   Cells cells{{}, std::vector<std::int32_t>(graph.nodes()), {}};
   if (least >= graph.nodes()) {
@@ -144,7 +143,6 @@ Cells first_cells(const Trunk& trunk, const Goal& goal, Index least, Random& ran
       scattered_landmarks(trunk, degrees, std::min(least, goal.most_landmarks) / 2, random);
   settle_both_sides(goal, degrees, cells.sources);
   ShortestPaths paths(graph);
-  Watch watch;
   Vector odds(graph.nodes());
   for (paths.grow(cells.sources, lengths.data());;) {
     watch.check();

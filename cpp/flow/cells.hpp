@@ -5,6 +5,7 @@
 #pragma once
 
 #include "base/random.hpp"
+#include "base/watch.hpp"
 #include "graph/trunk.hpp"
 
 namespace fastfw {
@@ -30,7 +31,7 @@ struct Goal {
 };
 
 // At least about `least` cells, and enough that no landmark's own edges need be overloaded.
-Cells first_cells(const Trunk& trunk, const Goal& goal, Index least, Random& random);
+Cells first_cells(const Trunk& trunk, const Goal& goal, Index least, Random& random, Watch& watch);
 
 // Adds a landmark to each cell that loses much, and draws all cells again. `losses` has the mass
 // times the detour of each node, and `room` each edge's spare capacity.

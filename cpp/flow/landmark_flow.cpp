@@ -70,10 +70,13 @@ Goal LandmarkFlow::goal(const bool* side, double floor, Index most) const {
 void LandmarkFlow::place(const bool* side, double floor, Index least, Index most,
                          std::uint64_t seed) {
   Random random(seed);
-  cells_ = first_cells(trunk_, goal(side, floor, most), least, random);
+  Cells cells;
+  hire([&](Watch& watch) {
+    cells = first_cells(trunk_, goal(side, floor, most), least, random, watch);
+  });
+  cells_ = std::move(cells);
   flows_.assign(cells_.count(), {});
   std::ranges::fill(loads_, 0.0);
-  hire();  // here it overlaps with the rest of the set-up
 }
 
 Cells LandmarkFlow::cells_of(std::span<const Node> sources, const std::int32_t* owner) const {
@@ -106,15 +109,17 @@ void LandmarkFlow::follow_split(std::span<const Node> sources, const std::int32_
   inherit(std::exchange(cells_, std::move(cells)));
 }
 
-// Returns the number of workers to use.
-Index LandmarkFlow::hire() {
+Index LandmarkFlow::hire(const std::function<void(Watch&)>& meanwhile) {
   const Index count = trunk_.graph.edges() > kParallelEdges ? thread_count() : 1;
-  if (std::ssize(workers_) >= count) return count;
+  const Index missing = std::max<Index>(count - std::ssize(workers_), 0);
+  if (missing == 0 && !meanwhile) return count;
   // Most of the cost is in touching new memory.
-  std::vector<std::unique_ptr<Rerouter>> hired(count - workers_.size());
+  std::vector<std::unique_ptr<Rerouter>> hired(missing);
   Watch watch;
-  run_tasks(std::ssize(hired), true, watch,
-            [&](Index n) { hired[n] = std::make_unique<Rerouter>(trunk_.graph); });
+  run_tasks(1 + missing, count > 1, watch, [&](Index n) {
+    if (n > 0) hired[n - 1] = std::make_unique<Rerouter>(trunk_.graph);
+    if (n == 0 && meanwhile) meanwhile(watch);
+  });
   for (const auto& worker : hired) workers_.push_back(std::move(*worker));
   return count;
 }

@@ -83,7 +83,9 @@ class LandmarkFlow {
 
   [[nodiscard]] Goal goal(const bool* side, double floor, Index most) const;
   void share_out(Index tasks, const std::function<void(Index, Rerouter&)>& task);
-  Index hire();
+  // Makes the workers that are missing, beside another task if one is given. Returns how many to
+  // use.
+  Index hire(const std::function<void(Watch&)>& meanwhile = {});
   // Of the first so many workers, to the loads.
   void reset_prices(Index workers, double sharpness, double reference);
   [[nodiscard]] Cells cells_of(std::span<const Node> sources, const std::int32_t* owner) const;

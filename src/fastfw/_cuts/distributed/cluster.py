@@ -49,8 +49,6 @@ def host_for(client: Any, options: Options) -> Iterator[Host]:
 class Cluster(Host):
     """If it loses all of its workers, this machine takes over."""
 
-    is_remote = True
-
     def __init__(self, client: Any) -> None:
         self._fit = fit_workers(client)
         self._workers = Workers(client, self._fit)

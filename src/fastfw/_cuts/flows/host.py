@@ -41,12 +41,10 @@ class Host:
     Attributes:
         speedup: How many times more work than two threads it can do, given enough landmarks.
         local_bytes: The most flows that may be worked on in this process.
-        is_remote: Whether other processes do most of the work of making a flow.
     """
 
     speedup = 1.0
     local_bytes = math.inf
-    is_remote = False
 
     @property
     def notes(self) -> tuple[str, ...]:

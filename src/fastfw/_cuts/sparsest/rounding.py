@@ -11,7 +11,7 @@ from numpy.random import Generator
 
 from fastfw import _core
 from fastfw._base.arrays import EPSILON, Bools, Floats, exact_total, floats
-from fastfw._base.side_by_side import helpers
+from fastfw._base.helpers import helpers
 from fastfw._cuts.crossing import crossing_weights
 from fastfw._cuts.multilevel import Request, multilevel_cuts
 from fastfw._cuts.sparsest.model import Instance
@@ -84,16 +84,16 @@ class Rounding:
         rows = floats(np.atleast_2d(scores))
         self._search.sweep(rows, max(4, len(rows) // 4), 2 * enough / self._instance.total_mass**2)
 
-    def partition(self, rng: Generator, filler: Callable[[], object] = lambda: None) -> None:
+    def partition(self, rng: Generator, when_idle: Callable[[], object] = lambda: None) -> None:
         """Refine one more batch of multilevel cuts, at balances between those already tried.
 
-        The first thread to run out of them calls `filler`.
+        The first thread to run out of them calls `when_idle`.
         """
         shares, self._batches = _shares(self._batches), self._batches + 1
         requests = [Request(share, _IMBALANCE, int(rng.integers(2**31))) for share in shares]
         sides: dict[int, Bools] = {}
         try:
-            self._refine_as_they_come(requests, sides, filler)
+            self._refine_as_they_come(requests, sides, when_idle)
         except (_core.Cancelled, KeyboardInterrupt):
             self._search.offer(self._stacked(sides))
             raise
@@ -121,7 +121,7 @@ class Rounding:
         self.sweep(np.vstack([factor[:, 0], projections, distances, directions]))
 
     def _refine_as_they_come(
-        self, requests: list[Request], sides: dict[int, Bools], filler: Callable[[], object]
+        self, requests: list[Request], sides: dict[int, Bools], when_idle: Callable[[], object]
     ) -> None:
         """Each waits only while METIS has work for every thread."""
         threads = _core.thread_count()
@@ -139,7 +139,7 @@ class Rounding:
         with helpers(threads) as start:
             multilevel_cuts(self._instance.adjacency, self._instance.mass, requests, found)
             start_all()
-            for task in (*started.values(), start(filler)):
+            for task in (*started.values(), start(when_idle)):
                 task.result()
 
     def _stacked(self, sides: dict[int, Bools]) -> Bools:

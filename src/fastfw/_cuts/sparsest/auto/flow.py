@@ -4,14 +4,14 @@ import math
 from collections.abc import Generator as Pieces
 from collections.abc import Iterator
 from contextlib import suppress
-from functools import cache, partial
+from functools import partial
 
 import numpy as np
 from numpy.random import Generator
 
 from fastfw import _core
+from fastfw._base.helpers import helpers
 from fastfw._base.interrupts import cancelled_at
-from fastfw._base.side_by_side import side_by_side
 from fastfw._base.work import Work
 from fastfw._cuts.certificate import Certificate, flow_certificate
 from fastfw._cuts.flows.budget import landmark_budget, turn_seconds
@@ -34,7 +34,6 @@ _WIDE = 0.1  # a gap after the first pass that casts doubt on the cut
 _DOUBT = 1.5  # a survey may miss a third of what can be gained
 _METIS_SHARE = 0.2  # of the time, while the flow still gains
 _LAST_SEARCHES = 3  # for a better cut, before it gives up
-_NO_NODES = np.empty(0, np.int32)
 
 
 class FlowDual(DualMethod):
@@ -209,17 +208,16 @@ class FlowDual(DualMethod):
         return earlier if earlier and len(earlier[0]) <= self._budget.fitting else None
 
     def _route(self) -> Pieces[Work, None, Routing]:
-        # METIS can only raise the floor. The lower one leaves a few more trees unfolded.
-        new_routing = cache(partial(self._new_routing, self._floor))
+        new_routing = partial(self._new_routing, self._floor, np.empty(0, np.int32))
         if self._search.is_large:
-            if self._host.is_remote:
-                yield side_by_side(self._search.partition, new_routing)[0]
-            else:
-                yield self._search.partition(filler=new_routing)
-            side_by_side(partial(self._place, new_routing()), lambda: self._proofs.prover)
+            with helpers(1) as start:
+                # METIS can only raise the floor. The lower one leaves a few more trees unfolded.
+                pending = start(new_routing)
+                work = self._search.partition(when_idle=partial(start, lambda: self._proofs.prover))
+                self._place(routing := pending.result())
+            yield work
         else:
-            self._place(new_routing())
-        routing = new_routing()
+            self._place(routing := new_routing())
         yield from routing.complete(self._target)
         if self._search.is_large or self._gap(routing.flow.congestion()) <= self._tol:
             self._prove(routing)
@@ -231,7 +229,7 @@ class FlowDual(DualMethod):
         self._prove(routing)
         return routing
 
-    def _new_routing(self, floor: float, kept: Indices = _NO_NODES) -> Routing:
+    def _new_routing(self, floor: float, kept: Indices) -> Routing:
         instance, host = self._instance, self._host
         flow = host.flow(_core.Flow, instance.adjacency, instance.mass, floor, kept)
         return Routing(flow, host, self._rng)

@@ -22,9 +22,9 @@ class FlowSearch:
         self._arcs, self._rounding, self._rng = instance.adjacency.nnz, rounding, rng
         self._metis_seconds = 0.0
 
-    def partition(self, filler: Callable[[], object] = lambda: None) -> Work:
-        """One batch of multilevel cuts. The first thread to run out of them calls `filler`."""
-        self._rounding.partition(self._rng, filler)
+    def partition(self, when_idle: Callable[[], object] = lambda: None) -> Work:
+        """One batch of multilevel cuts. The first thread to run out of them calls `when_idle`."""
+        self._rounding.partition(self._rng, when_idle)
         seconds = seconds_for(multilevel_batches=1, multilevel_arcs=self._arcs)
         self._metis_seconds += seconds
         return Work(0.0, seconds)

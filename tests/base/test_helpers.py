@@ -4,8 +4,8 @@ import time
 import pytest
 
 from fastfw import _core
+from fastfw._base.helpers import helpers
 from fastfw._base.interrupts import cancelled_when
-from fastfw._base.side_by_side import helpers, side_by_side
 from fastfw._base.threads import core_threads
 
 
@@ -22,8 +22,8 @@ def until_cancelled():
 
 @pytest.mark.parametrize("threads", [1, 3])
 def test_only_a_run_with_several_threads_gets_one_more(threads):
-    with core_threads(threads):
-        main, side = side_by_side(where, where)
+    with core_threads(threads), helpers(1) as start:
+        side, main = start(where).result(), where()
     assert main == (threading.get_ident(), threads)
     assert (side[0] == main[0], side[1]) == (threads == 1, 1)
 
@@ -36,9 +36,10 @@ def test_helpers_work_at_the_same_time():
 
 
 def test_both_heed_the_callers_alarm():
-    for tasks in (where, until_cancelled), (until_cancelled, where):
-        with core_threads(2), cancelled_when(lambda: True), pytest.raises(_core.Cancelled):
-            side_by_side(*tasks)
+    with core_threads(2), cancelled_when(lambda: True), helpers(1) as start:
+        for task in start(until_cancelled).result, until_cancelled:
+            with pytest.raises(_core.Cancelled):
+                task()
 
 
 def test_a_failure_cancels_the_side_and_waits_for_it():
@@ -51,6 +52,8 @@ def test_a_failure_cancels_the_side_and_waits_for_it():
         except _core.Cancelled:
             endings.append("cancelled")
 
-    with core_threads(2), pytest.raises(ZeroDivisionError):
-        side_by_side(lambda: begun.wait(30) / 0, side)
+    with core_threads(2), pytest.raises(KeyError), helpers(1) as start:
+        start(side)
+        begun.wait(30)
+        raise KeyError
     assert endings == ["cancelled"]

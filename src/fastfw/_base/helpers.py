@@ -9,8 +9,7 @@ from typing import Any, TypeVar
 from fastfw import _core
 from fastfw._base.interrupts import cancelled_when
 
-Main = TypeVar("Main")
-Side = TypeVar("Side")
+Outcome = TypeVar("Outcome")
 
 
 @contextmanager
@@ -25,7 +24,7 @@ def helpers(count: int) -> Iterator[Callable[[Callable[[], Any]], Future[Any]]]:
     alarm, left = _core.swap_alarm(None), Event()
     _core.swap_alarm(alarm)
 
-    def alone(task: Callable[[], Side]) -> Side:
+    def alone(task: Callable[[], Outcome]) -> Outcome:
         _core.set_thread_count(1)
         with cancelled_when(lambda: left.is_set() or bool(alarm and alarm())):
             return task()
@@ -38,14 +37,7 @@ def helpers(count: int) -> Iterator[Callable[[Callable[[], Any]], Future[Any]]]:
         pool.shutdown(cancel_futures=True)
 
 
-def side_by_side(main: Callable[[], Main], side: Callable[[], Side]) -> tuple[Main, Side]:
-    """Both results. `side` is a helper's task."""
-    with helpers(1) as start:
-        pending = start(side)
-        return main(), pending.result()
-
-
-def _done_at_once(task: Callable[[], Side]) -> Future[Side]:
-    done: Future[Side] = Future()
+def _done_at_once(task: Callable[[], Outcome]) -> Future[Outcome]:
+    done: Future[Outcome] = Future()
     done.set_result(task())
     return done
