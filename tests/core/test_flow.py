@@ -78,6 +78,24 @@ def test_no_cell_crosses_the_cut(rng):
         routed.flow.split(routed.side, 1e9, 80, seed)
 
 
+def test_cells_are_drawn_alike_by_any_number_of_threads():
+    """One side has islands, which only a cell from the other can reach."""
+    grid = nx.to_scipy_sparse_array(nx.grid_2d_graph(150, 150), dtype=float)
+    side, islands, drawn = np.arange(150**2) < 9000, [15_050, 20_000], []
+    side[islands] = True
+    for threads in 1, 3:
+        flow = _core.Flow(core_sparse(grid), np.ones(150**2), TINY, NONE)
+        with core_threads(1):
+            flow.place(np.arange(150**2) < 11_000, 1e9, 8, 8, 0)
+            flow.route(np.arange(flow.rows(), dtype=np.int32), 10.0)
+            flow.survey(flow.flow_lengths(flow.mean_lengths()), 3, 0)
+        with core_threads(threads):
+            flow.split(side, 1e9, 20, 0)
+        drawn.append(flow.cells())
+        assert_array_equal(np.flatnonzero(side[flow.sources()[flow.cells()]] != side), islands)
+    assert_array_equal(*drawn)
+
+
 @pytest.mark.parametrize("given_up", [0, 5, 16, 17])
 def test_the_dearest_are_those_held_with_the_largest_surcharges(given_up, rng):
     flow = Routed(twins.random_graph(17, rng, orders=1), rng.uniform(1, 3, 17), 17, 1, rng).flow
@@ -269,6 +287,7 @@ def test_wrong_graphs_and_landmarks_are_refused():
         (lambda: _core.FlowProver(apart, np.ones(4)), "not connected"),
         (lambda: _core.Flow(pair, np.zeros(2), 1.0, NONE), "positive weights"),
         (lambda: flow.improve(np.int32([2]), 1.0), "out of range"),
+        (lambda: flow.improve(np.int32([0, -1, 1]), 1.0), "out of range"),
         (lambda: flow.survey(np.empty(0), 1, 0), "no landmarks"),
         (
             lambda: flow.resume(one, np.int32([0, 0])) or flow.route(np.int32([0, 0]), 1.0),

@@ -13,10 +13,12 @@ import networkx as nx
 import numpy as np
 import pytest
 
+import fastfw
 from fastfw import _core
 from fastfw._base.interrupts import cancelled_at
 from fastfw._base.threads import core_threads
-from fastfw._cuts.multilevel import Request, integer_weights, multilevel_cuts
+from fastfw._cuts import multilevel
+from fastfw._cuts.multilevel import Request, head_start, integer_weights, multilevel_cuts
 
 GRID = nx.to_scipy_sparse_array(nx.grid_2d_graph(60, 10), dtype=float)
 
@@ -86,6 +88,14 @@ def started(tmp_path, monkeypatch):
     wait_until(lambda: not any(map(alive, processes())))
 
 
+@pytest.fixture
+def children(monkeypatch):
+    """Those that have been started."""
+    made, new_child = [], multilevel._new_child
+    monkeypatch.setattr(multilevel, "_new_child", lambda: made.append(new_child()) or made[-1])
+    return made
+
+
 @pytest.mark.parametrize("unit", [1, 1e-30, 1e30])
 def test_a_cut_has_its_share_of_the_node_weight(unit, rng):
     mass, shares = unit * np.linspace(1, 9, 600), [0.2, 0.5, 0.7]
@@ -127,6 +137,36 @@ def test_a_daemonic_worker_gets_cuts():
     arguments = GRID, np.ones(600), acts(0), "{cut}".format  # raises once it is called
     with multiprocessing.get_context("spawn").Pool(1) as pool, pytest.raises(KeyError, match="cut"):
         pool.apply(multilevel_cuts, arguments)
+
+
+@pytest.mark.parametrize(("threads", "early"), [(1, 0), (2, 1)])
+def test_a_head_start_serves_the_first_cuts_alone(threads, early, children):
+    with core_threads(threads), head_start():
+        counts, sides = [len(children)], []
+        for _ in range(2):
+            sides.append(cuts(acts(3))[0])
+            counts.append(len(children))
+    assert counts == [early, 1, 2]
+    assert (sides[0] == sides[1]).all()
+    assert not any(alive(child.pid) for child in children)
+
+
+@pytest.mark.parametrize(("pieces", "steps"), [(2, None), (1, 0)])
+def test_a_run_that_ends_before_metis_leaves_no_child(pieces, steps, children):
+    graph = nx.disjoint_union_all([nx.cycle_graph(3000)] * pieces)
+    fastfw.sparsest_cut(graph, threads=2, max_iter=steps)
+    assert [child.returncode for child in children] == [-signal.SIGKILL]
+    assert list(cuts(acts(0))) == [0]
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="it reads /proc")
+def test_the_users_malloc_settings_come_last(children, monkeypatch):
+    monkeypatch.setenv("GLIBC_TUNABLES", "glibc.malloc.hugetlb=0")
+    with core_threads(2), head_start():
+        environment = Path(f"/proc/{children[0].pid}/environ")
+        wait_until(environment.read_bytes)
+        settings = environment.read_bytes()
+    assert 0 <= settings.index(b"hugetlb=1") < settings.index(b"hugetlb=0")
 
 
 @pytest.mark.parametrize("orders", [0, 3, 24, 300])

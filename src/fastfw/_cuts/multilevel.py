@@ -146,10 +146,8 @@ def _new_child() -> subprocess.Popen[bytes] | None:
     """In a session of its own, so that the terminal's Ctrl-C reaches only us."""
     if not sys.executable or getattr(sys, "frozen", False):  # or it would start the user's program
         return None
-    path = [entry for entry in sys.path if isinstance(entry, str) and "\0" not in entry]
-    tunables = (
-        f"{_TUNABLES}:{os.environ.get('GLIBC_TUNABLES', '')}"  # the user's come last, and win
-    )
+    path = [entry for entry in sys.path if isinstance(entry, str)]
+    tunables = _TUNABLES + ":" + os.environ.get("GLIBC_TUNABLES", "")  # the last setting wins
     try:
         return subprocess.Popen(
             [sys.executable, "-S", "-P", multilevel_child.__file__, *path],
@@ -160,7 +158,7 @@ def _new_child() -> subprocess.Popen[bytes] | None:
             env={**os.environ, "GLIBC_TUNABLES": tunables},
             start_new_session=True,
         )
-    except OSError:
+    except (OSError, ValueError):
         return None
 
 

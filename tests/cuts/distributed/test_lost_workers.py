@@ -61,13 +61,13 @@ def test_a_sparsest_cut_survives_a_loss_at_any_request(request_name, skipped, cl
 
 
 def test_also_while_metis_is_at_work(client, lose_at, monkeypatch):
-    monkeypatch.setattr(flow_search, "_MULTILEVEL_NODES", 0)
+    monkeypatch.setattr(flow_search, "MULTILEVEL_NODES", 0)
     lose_at("build")
     assert_whole(GRID, fastfw.sparsest_cut(GRID, client=client, tol=0.03, threads=2), ONE_LOST)
 
 
 @pytest.mark.parametrize(
-    "request_name", ["build", "held", "values", "extrapolate", "keep_rows", "rows"]
+    "request_name", ["build", "start", "values", "extrapolate", "keep_rows", "rows"]
 )
 def test_so_does_a_balanced_cut(request_name, client, lose_at):
     lose_at(request_name)

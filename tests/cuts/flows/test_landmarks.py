@@ -106,6 +106,28 @@ def test_a_pass_ends_once_it_reaches_its_goal():
         assert after < before and reached <= goal and part < 0.8 * whole
 
 
+def test_heavy_cells_are_routed_first_and_reliefs_sharpen_near_the_cut(road_cut):
+    class Watched(_core.Flow):
+        def route(self, landmarks, sharpness):
+            routed.extend(self.weights()[landmarks])
+            super().route(landmarks, sharpness)
+
+    def completed(congestion):
+        routed.clear()
+        flow = Watched(core_sparse(adjacency), np.ones(len(cut.side)), 1e-9, np.empty(0, np.int32))
+        routing = Routing(flow, host.Host(), np.random.default_rng(0))
+        routing.place(Target(cut.side, 1e9), budget.Budget(16, 16, 16, 16))
+        blunt = routing.sharpness
+        list(routing.complete(Target(cut.side, congestion)))
+        return flow.congestion(), routing.sharpness / blunt
+
+    (adjacency, cut), routed = road_cut, []
+    reached, growth = completed(1e-9)
+    assert growth == 1
+    assert len(routed) > 8 and routed == sorted(routed, reverse=True)
+    assert completed(0.99 * reached)[1] > 4
+
+
 def test_the_sharpness_leaps_only_if_the_blur_is_the_gap():
     flow = _core.Flow(core_sparse(road_map(100, 0)), np.ones(100), 1e-9, np.empty(0, np.int32))
     for survey, growth in [
@@ -140,8 +162,7 @@ def test_a_warm_start_adapts_the_flows_to_new_weights(road_cut, rng):
     noise = adjacency.multiply(1 + 1e-3 * rng.random(adjacency.shape[0])).tocsr()
     changed, mass = noise + noise.T, rng.uniform(1, 1.01, adjacency.shape[0])
     cold, warm = (
-        fastfw.sparsest_cut(changed, node_weights=mass, tol=1e-2, warm_start=start)
-        for start in (None, first)
+        fastfw.sparsest_cut(changed, node_weights=mass, warm_start=start) for start in (None, first)
     )
     assert warm.status == "optimal" and warm.epochs < cold.epochs / 2
     fastfw.verify(changed, warm)

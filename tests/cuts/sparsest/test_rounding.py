@@ -4,6 +4,7 @@ import pytest
 from scipy import sparse
 
 from fastfw import _core
+from fastfw._base.threads import core_threads
 from fastfw._cuts.sparsest import rounding
 from fastfw._cuts.sparsest.model import Instance
 from fastfw._cuts.sparsest.rounding import Rounding
@@ -62,6 +63,21 @@ def test_each_batch_tries_other_balances_and_seeds(monkeypatch, rng):
     shares = np.sort([0, *(request.share for request in requests)])
     assert shares[-1] == 0.5 and 0 < np.diff(shares).min() < np.diff(shares).max() < 0.05
     assert len({request.seed for request in requests}) == len(requests)
+
+
+@pytest.mark.parametrize("threads", [1, 2])
+def test_an_idle_thread_is_reported_once_after_the_last_cut_has_come(threads, monkeypatch, rng):
+    events = []
+
+    def some_cuts(adjacency, mass, requests, found):
+        for number in range(3):
+            found(number, np.arange(40) <= 5 * number)
+            events.append("cut")
+
+    monkeypatch.setattr(rounding, "multilevel_cuts", some_cuts)
+    with core_threads(threads):
+        rounding_of(nx.cycle_graph(40)).partition(rng, lambda: events.append("idle"))
+    assert events == ["cut", "cut", "cut", "idle"]
 
 
 @pytest.mark.parametrize("error", [_core.Cancelled, KeyboardInterrupt])
