@@ -79,10 +79,10 @@ def test_no_cell_crosses_the_cut(rng):
 
 
 def test_cells_are_drawn_alike_by_any_number_of_threads():
-    """One side has islands, which only a cell from the other can reach."""
+    """Each side has an island, which only a cell from the other can reach."""
     grid = nx.to_scipy_sparse_array(nx.grid_2d_graph(150, 150), dtype=float)
-    side, islands, drawn = np.arange(150**2) < 9000, [15_050, 20_000], []
-    side[islands] = True
+    side, islands, drawn = np.arange(150**2) < 9000, [4040, 20_000], []
+    side[islands] ^= True
     for threads in 1, 3:
         flow = _core.Flow(core_sparse(grid), np.ones(150**2), TINY, NONE)
         with core_threads(1):
