@@ -3,6 +3,7 @@
 import math
 from collections.abc import Generator as Pieces
 from collections.abc import Iterator
+from concurrent.futures import Future
 from contextlib import suppress
 from functools import partial
 
@@ -212,7 +213,7 @@ class FlowDual(DualMethod):
         if self._search.is_large:
             with helpers(1) as start:
                 # METIS can only raise the floor. The lower one leaves a few more trees unfolded.
-                pending = start(new_routing)
+                pending: Future[Routing] = start(new_routing)
                 work = self._search.partition(when_idle=partial(start, lambda: self._proofs.prover))
                 self._place(routing := pending.result())
             yield work
