@@ -113,6 +113,11 @@ class Routing(Schedule[_core.Flow]):
         yield self.work(self.landmarks / 2)
         yield from merged(self._relieve(before * (1 + 1 / self.sharpness), _RELIEFS))
 
+    def _routing_order(self) -> Any:
+        """Light cells come last, and even out what the heavy ones have left."""
+        order = super()._routing_order()
+        return order[np.argsort(-self.flow.weights()[order], kind="stable")]
+
     def _draw_turns(self) -> Any:
         """As many as there are landmarks, and more of them for those with more to gain."""
         count = self.landmarks

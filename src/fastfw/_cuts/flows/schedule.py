@@ -47,15 +47,16 @@ class Schedule(Generic[AnyFlow]):
     def _route(self) -> Iterator[Work]:
         """The landmarks without a flow, in lots.
 
-        Each lot is routed as if it were the last, so that the early ones spread out too. Light
-        cells come last, and even out what the heavy ones have left.
+        Each lot is routed as if it were the last, so that the early ones spread out too.
         """
-        order = self._rng.permutation(np.setdiff1d(np.arange(self.landmarks), self.flow.held()))
-        order = order[np.argsort(-self.flow.weights()[order], kind="stable")]
+        order = self._routing_order()
         for lot in np.split(order, [len(order) // share // 2 * 2 for share in (8, 4, 2)]):
             for piece in self._pieces(lot):
                 self.flow.route(piece, self.sharpness)
                 yield self.work(len(piece) / self.turn_cost)
+
+    def _routing_order(self) -> Any:
+        return self._rng.permutation(np.setdiff1d(np.arange(self.landmarks), self.flow.held()))
 
     @property
     def _piece_size(self) -> int:
