@@ -36,7 +36,7 @@ def main() -> None:
     replies = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # METIS prints
     sys.path[:] = sys.argv[1:]
-    with suppress(ImportError):
+    with suppress(Exception):  # the workers have another way
         _compiled_half()  # once for all workers, and perhaps before the job is there
     source = os.fdopen(0, "rb", closefd=False)
     job = marshal.load(source)
