@@ -67,7 +67,7 @@ def test_also_while_metis_is_at_work(client, lose_at, monkeypatch):
 
 
 @pytest.mark.parametrize(
-    "request_name", ["build", "start", "values", "extrapolate", "keep_rows", "rows"]
+    "request_name", ["build", "start", "held", "values", "extrapolate", "keep_rows", "rows"]
 )
 def test_so_does_a_balanced_cut(request_name, client, lose_at):
     lose_at(request_name)

@@ -62,11 +62,9 @@ class Shared(_Copy):
         if joined := threads.keys() - self._threads.keys():
             self._build(joined - self._built)
             self._workers.call(dict.fromkeys(joined, ("start", (self.sources(), self.cells()))))
-        has_begun = len(self.holders) > 0
         self._threads, self.holders = threads, np.full(self.rows(), NOBODY, np.int32)
-        if has_begun:
-            for worker, report in self._renew_loads("held").items():
-                self.holders[report.output] = worker
+        for worker, report in self._renew_loads("held").items():
+            self.holders[report.output] = worker
 
     @property
     def workers(self) -> list[int]:
