@@ -103,14 +103,21 @@ def _arguments(command, parser):
 
 def _json_keys():
     with tempfile.TemporaryDirectory() as folder:
-        graph, cut, points = (str(Path(folder, name)) for name in ("a.edges", "cut", "points.csv"))
+        names = "a.edges", "cut", "points.csv", "start.csv"
+        graph, cut, points, start = (str(Path(folder, name)) for name in names)
+        program = str(EXAMPLES / "five-cycle.dat-s")
+        Path(start).write_text("a,0\nb,1\nc,0\nd,1\n")
         Path(graph).write_text("a b\nb c\nc d\n")
         Path(points).write_text("0,0\n0,1\n5,5\n5,6\n")
         for arguments in (
             ["cut", graph, "--save", cut],
             ["verify", graph, cut],
-            ["cluster", points, "-k", "2"],
-            ["solve", str(EXAMPLES / "five-cycle.dat-s")],
+            ["bisect", graph, "--start", start, "--save", cut],
+            ["verify", graph, cut],
+            ["cluster", points, "-k", "2", "--save", cut],
+            ["verify", points, cut],
+            ["solve", program, "--save", cut],
+            ["verify", program, cut],
         ):
             with contextlib.redirect_stdout(io.StringIO()) as out:
                 main([*arguments, "--json"])

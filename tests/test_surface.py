@@ -3,10 +3,20 @@
 import json
 from pathlib import Path
 
+import pytest
+
 import surface
 
+RELEASES = sorted(Path(__file__).parent.glob("surface-*.json"))
 
-def test_nothing_of_the_release_is_lost():
-    released = json.loads(Path(__file__).with_name("surface-0.1.0.json").read_text())
+
+@pytest.fixture(scope="module")
+def facts():
+    return set(surface.facts())
+
+
+@pytest.mark.parametrize("release", RELEASES, ids=lambda path: path.stem)
+def test_nothing_of_a_release_is_lost(release, facts):
+    released = json.loads(release.read_text())
     assert "fastfw.sparsest_cut(tol=0.001)" in released
-    assert sorted(set(released) - set(surface.facts())) == []
+    assert sorted(set(released) - facts) == []

@@ -27,7 +27,7 @@ from fastfw._run.status import Progress, Status
 from fastfw._verify.api import verify
 from fastfw._verify.claims import Verification, VerificationError
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 __all__ = [
     "H1SFW",

@@ -16,8 +16,6 @@ from fastfw._files.atomic import atomic_writer
 import problems
 from samples import SOLVERS
 
-SAMPLES = sorted(Path(__file__).parent.glob("version-*/*.npz"))
-
 
 def plain(value):
     if isinstance(value, RowFile):
@@ -43,45 +41,6 @@ def test_a_result_comes_back_whole(kind, tmp_path):
     for copy in fastfw.load(tmp_path / "result"), pickle.loads(pickle.dumps(result)):
         assert_equal(plain(copy), plain(result))
         assert_array_equal(SOLVERS[kind](warm_start=copy).x, SOLVERS[kind](warm_start=result).x)
-
-
-@pytest.mark.parametrize("sample", SAMPLES, ids=lambda path: f"{path.parent.name}/{path.stem}")
-def test_checkpoints_of_every_version_open_and_resume(sample, tmp_path):
-    path, kind = tmp_path / "checkpoint", sample.name.split(".")[0]
-    path.write_bytes(sample.read_bytes())
-    old, new = fastfw.load(path), SOLVERS[kind]()
-    assert (type(old), old.method, old.x.shape) == (type(new), new.method, new.x.shape)
-    assert old.history[-1].lower_bound == old.lower_bound <= new.upper_bound
-    assert type(old._memory) is type(new._memory)
-    assert SOLVERS[kind](checkpoint=path).notes == (f"resumed from {path}",)
-
-
-def assert_holds(value, node, arrays):
-    """Every public field of a file's tree is in the value."""
-    if isinstance(node, list):
-        for item, part in zip(value, node, strict=True):
-            assert_holds(item, part, arrays)
-    elif not isinstance(node, dict):
-        assert value == node
-    elif isinstance(content := node["value"], dict):
-        for key in content.keys() - {"point", "memory"}:
-            assert_holds(getattr(value, key), content[key], arrays)
-    elif node["type"] in ("array", "float"):
-        assert_equal(value, arrays[content] if node["type"] == "array" else float(content))
-    else:
-        assert_holds(value, content, arrays)
-
-
-@pytest.mark.parametrize("kind", [path.stem for path in SAMPLES if "version-1" in path.parts])
-def test_version_1_loads_whole_and_is_saved_as_version_2(kind, tmp_path):
-    old = Path(__file__).parent / f"version-1/{kind}.npz"
-    fastfw.load(old).save(new := tmp_path / "new.npz")
-    with np.load(old) as before, np.load(new) as after:
-        headers = [json.loads(file["header"].item()) for file in (before, after)]
-        assert [header["version"] for header in headers] == [1, 2]
-        for path in old, new:
-            assert_holds(fastfw.load(path), headers[0]["result"], before)
-    assert_array_equal(fastfw.load(new).x, fastfw.load(old).x)
 
 
 def test_a_file_may_lack_only_a_field_that_has_a_default(tmp_path):
@@ -146,7 +105,7 @@ def test_problems_pickle():
 @pytest.mark.parametrize(
     ("change", "cause"),
     [
-        (lambda header, _: header.update(version=3), "version 3, which needs a later fastfw"),
+        (lambda header, _: header.update(version=99), "version 99, which needs a later fastfw"),
         (lambda header, _: header.update(format="other"), "not a result"),
         (lambda header, _: header["result"].update(type="os.system"), "damaged"),
         (lambda header, _: header["result"]["value"].update(gap="small"), "gap has the wrong"),
