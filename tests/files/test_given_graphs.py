@@ -48,3 +48,13 @@ def test_the_largest_component_keeps_its_order_and_weights(rng):
     assert largest.labels == kept.tolist() and 2 < len(kept) < 60
     assert np.array_equal(largest.adjacency.toarray(), (upper + upper.T)[np.ix_(kept, kept)])
     assert largest.adjacency.has_canonical_format
+
+
+@pytest.mark.parametrize("kind", [sparse.csr_array, sparse.coo_array])
+def test_indices_have_32_bits_for_the_sake_of_csgraph(kind):
+    ends = np.array([[0, 1, 1, 2], [1, 0, 2, 1]], np.int64)
+    given = kind(([2.0, 2, 3, 3], tuple(ends)), shape=(4, 4))
+    assert given.tocsr().indices.dtype == np.int64
+    for graph in as_graph(given), largest_component_of(as_graph(given)):
+        assert graph.adjacency.indices.dtype == graph.adjacency.indptr.dtype == np.int32
+        assert graph.adjacency.toarray()[:3, :3].tolist() == PATH

@@ -12,7 +12,8 @@ from scipy import sparse
 
 import fastfw
 from fastfw import VerificationError, read_graph, sparsest_cut, verify
-from fastfw._files.graphs.given import checked_graph, checked_node_weights
+from fastfw._files.graphs.given import checked_graph
+from fastfw._files.graphs.given_weights import checked_node_weights
 
 from named_edges import by_name, edges_of
 

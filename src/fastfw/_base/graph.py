@@ -2,18 +2,42 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Sequence
-from dataclasses import dataclass
+from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from itertools import compress
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
 # A_ij and A_ji may differ by this much, relatively, in double and in single precision: products
 # such as B @ B.T do.
 DOUBLE_ROUNDING, SINGLE_ROUNDING = 1e-10, 2e-5
+
+
+@dataclass(frozen=True, eq=False)
+class Whole:
+    """The input of which a graph is the largest component."""
+
+    labels: Sequence[Hashable]
+    kept: NDArray[np.intp]  # the position among them of each of the graph's nodes, ascending
+
+
+@dataclass(frozen=True, eq=False)
+class NodeData:
+    """What the input says about its nodes, which is not checked until it is used."""
+
+    attributes: Mapping[str, Any]  # a list or an array in the nodes' order; None where one lacks it
+    balanced: bool = False  # they are the weights that a partitioner's file asks to balance
+
+    def of(self, nodes: NDArray[np.intp]) -> NodeData:
+        chosen = {
+            name: values[nodes] if isinstance(values, np.ndarray) else [values[n] for n in nodes]
+            for name, values in self.attributes.items()
+        }
+        return replace(self, attributes=chosen)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -29,6 +53,8 @@ class Graph:
     adjacency: sparse.csr_array
     labels: Sequence[Hashable]
     notes: tuple[str, ...] = ()
+    _whole: Whole | None = field(default=None, kw_only=True)
+    _node_data: NodeData | None = field(default=None, kw_only=True)
 
     @property
     def nodes(self) -> int:
@@ -47,15 +73,31 @@ class Graph:
 def as_graph(source: Any) -> Graph:
     """Check a Graph, sparse matrix or array, and return it as a new Graph.
 
-    Its adjacency has sorted indices, and stores no duplicate and no zero. Its notes say only what
-    was done here.
+    Its adjacency has sorted indices, of 32 bits if they fit, and stores no duplicate and no zero.
+    Its notes say only what was done here.
     """
     notes: list[str] = []
     adjacency = _checked_adjacency(source.adjacency if isinstance(source, Graph) else source, notes)
-    labels = source.labels if isinstance(source, Graph) else list(range(adjacency.shape[0]))
-    if len(labels) != adjacency.shape[0]:
-        raise ValueError(f"{len(labels)} labels for {adjacency.shape[0]} nodes")
-    return Graph(adjacency, labels, tuple(notes))
+    adjacency = with_short_indices(adjacency)
+    if not isinstance(source, Graph):
+        return Graph(adjacency, list(range(adjacency.shape[0])), tuple(notes))
+    if len(source.labels) != adjacency.shape[0]:
+        raise ValueError(f"{len(source.labels)} labels for {adjacency.shape[0]} nodes")
+    # dataclasses.replace may have given it other nodes than those that it was read with.
+    whole, data = source._whole, source._node_data
+    if whole and len(whole.kept) != source.nodes:
+        whole = None
+    if data and any(len(values) != source.nodes for values in data.attributes.values()):
+        data = None
+    return Graph(adjacency, source.labels, tuple(notes), _whole=whole, _node_data=data)
+
+
+def with_short_indices(matrix: sparse.csr_array) -> sparse.csr_array:
+    """With indices of 32 bits if they fit: before SciPy 1.17, csgraph takes no others."""
+    if matrix.indices.dtype == np.int32 or max(matrix.nnz, *matrix.shape) >= 2**31:
+        return matrix
+    indices, pointers = matrix.indices.astype(np.int32), matrix.indptr.astype(np.int32)
+    return sparse.csr_array((matrix.data, indices, pointers), matrix.shape)
 
 
 def largest_component_of(graph: Graph) -> Graph:
@@ -68,7 +110,14 @@ def largest_component_of(graph: Graph) -> Graph:
     renumbered = np.cumsum(kept, dtype=rows.indices.dtype) - 1
     adjacency = sparse.csr_array((rows.data, renumbered[rows.indices], rows.indptr), (size, size))
     note = f"kept the largest of {count:,} components ({size:,} of {graph.nodes:,} nodes)"
-    return Graph(adjacency, list(compress(graph.labels, kept.tolist())), (*graph.notes, note))
+    whole = Whole(graph.labels, np.flatnonzero(kept))
+    return Graph(
+        with_short_indices(adjacency),
+        list(compress(graph.labels, kept.tolist())),
+        (*graph.notes, note),
+        _whole=whole,
+        _node_data=graph._node_data and graph._node_data.of(whole.kept),
+    )
 
 
 def weight_fault(weight: float) -> str:

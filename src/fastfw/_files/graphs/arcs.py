@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from scipy import sparse
 
 from fastfw._base.arrays import Floats
-from fastfw._base.graph import DOUBLE_ROUNDING, SINGLE_ROUNDING, Graph
+from fastfw._base.graph import DOUBLE_ROUNDING, SINGLE_ROUNDING, Graph, with_short_indices
 from fastfw._files.text.fields import counted
 from fastfw._files.text.rows import Integers
 
@@ -66,7 +66,7 @@ def undirected(
     if not np.isfinite(adjacency.data).all():
         raise ValueError("the weights of a repeated edge add up to infinity")
     adjacency.sort_indices()
-    return Graph(adjacency, labels, tuple(notes))
+    return Graph(with_short_indices(adjacency), labels, tuple(notes))
 
 
 def numbered(names: Iterable[Any]) -> tuple[list[Any], Integers]:

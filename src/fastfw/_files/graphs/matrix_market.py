@@ -2,6 +2,7 @@
 
 import io
 import re
+from inspect import signature
 from itertools import islice
 
 import numpy as np
@@ -64,7 +65,9 @@ def read_matrix_market(text: str, weighted: bool) -> Arcs:
     if sound and sound.end() < len(body):
         body = _respelled(split_rows(text)[1:], nodes, ends, values, weighted)
     try:
-        matrix = mmread(io.BytesIO((head + body.replace("+", "")).encode()))
+        # SciPy 1.15 brought this keyword, and 1.18 warns without it.
+        arrays = {"spmatrix": False} if "spmatrix" in signature(mmread).parameters else {}
+        matrix = mmread(io.BytesIO((head + body.replace("+", "")).encode()), **arrays)
         entries = matrix if dense else matrix.data
         if weighted and not (np.isfinite(entries) & (entries.real >= 0)).all():
             raise ValueError("a weight is negative, infinite or NaN")

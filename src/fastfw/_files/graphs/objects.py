@@ -32,6 +32,8 @@ def graph_of(source: Any, weight: Weight) -> Graph:
         return _from_frame(source, weight)
     if is_instance(source, "networkx.classes.reportviews", "OutEdgeView"):
         source = source(data=True)  # a multigraph's view would give its keys for weights
+    if source is None or isinstance(source, Real | bytes):
+        raise ValueError(f"a graph must be a path or an object, not {type(source).__name__}")
     if isinstance(source, Mapping):
         raise ValueError("a mapping is no graph; pass a list of edges, or networkx.Graph(mapping)")
     if isinstance(source, np.ndarray) and source.dtype.kind == "U":

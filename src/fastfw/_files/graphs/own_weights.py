@@ -1,51 +1,77 @@
-"""The node weights that a METIS file has. They count in a balanced cut, as they do in METIS."""
+"""The node weights that come with a graph: a partitioner's file's, or the nodes' attributes."""
 
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from fastfw._base.arrays import Floats
 from fastfw._base.graph import Graph
-from fastfw._files.advice import option
+from fastfw._files.advice import keyword, option
+from fastfw._files.graphs.weights import listed, plain
+from fastfw._files.text.fields import shown, to_float
 
-_UNUSED = "node weights ignored, except in a balanced cut"
-
-
-@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class NodeWeightedGraph(Graph):
-    """A graph with a row of weights for each node, which are not checked until they are used."""
-
-    node_weights: Floats
+UNUSED = "node weights ignored, except in a balanced cut"
+_WEIGHTS = ("weight", "weights", "nodeweight", "vertexweight", "vweight", "vwgt")
 
 
-def with_node_weights(graph: Graph, weights: Floats) -> Graph:
-    notes = (*graph.notes, _UNUSED)
-    return NodeWeightedGraph(graph.adjacency, graph.labels, notes, node_weights=weights)
+def choose_own(graph: Graph, given: Any, *, own: bool) -> tuple[Any, tuple[str, ...]]:
+    """What is to be the node weights, and the graph's notes with one on that choice."""
+    notes = tuple(note for note in graph.notes if note != UNUSED)
+    if (data := graph._node_data) is None:
+        return given, notes
+    names = list(data.attributes)
+    if given is None and own and data.balanced:
+        if len(names) > 1:
+            raise ValueError(
+                f"the file has {len(names)} weights for a node, and a cut balances one; choose "
+                f"with {_flag(names[0])}, or count the nodes with {_flag('unit')}"
+            )
+        given = names[0]
+    if isinstance(given, str) and given in names and given not in ("unit", "degree"):
+        source = "the file" if data.balanced else f"the attribute {shown(given)}"
+        return given, (*notes, f"node weights from {source}")
+    if data.balanced:
+        advice = f"; {_flag(names[0])} uses them" if given is None else ""
+        return given, (*notes, f"the file's node weights ignored{advice}")
+    for name in [name for name in names if plain(name) in _WEIGHTS][: given is None]:
+        notes += (f"the nodes' attribute {shown(name)} ignored; {_flag(name)} uses it",)
+    return given, notes
 
 
 def own_weights_by_default(graph: Graph, given: Any) -> tuple[Graph, Any]:
-    """The graph with a note of which node weights count, and those."""
-    if not isinstance(graph, NodeWeightedGraph):
-        return graph, given
-    note = "node weights from the file" if given is None else "the file's node weights ignored"
-    notes = (*(note for note in graph.notes if note != _UNUSED), note)
-    return Graph(graph.adjacency, graph.labels, notes), _usable(graph) if given is None else given
+    given, notes = choose_own(graph, given, own=True)
+    if isinstance(given, str) and given not in ("unit", "degree"):
+        given = attribute_weights(graph, given)
+    return Graph(graph.adjacency, graph.labels, notes, _whole=graph._whole), given
 
 
-def _usable(graph: NodeWeightedGraph) -> Floats:
-    advice = (
-        f"give others with {option('node_weights=', '--node-weights')}, or count the nodes with "
-        + option("node_weights='unit'", "--node-weights unit")
-    )
-    if (count := graph.node_weights.shape[1]) > 1:
+def attribute_weights(graph: Graph, name: str) -> Floats:
+    """The numbers that the nodes have under this name."""
+    attributes = graph._node_data.attributes if graph._node_data else {}
+    if name not in attributes:
+        there = f"the nodes have {listed(list(attributes))}" if attributes else "they have none"
         raise ValueError(
-            f"the file has {count} weights for a node, and a cut balances one; {advice}"
+            f"{option('node_weights', '--node-weights')} must be 'unit', 'degree', numbers or an "
+            f"attribute of the nodes, not {shown(name)}; {there}"
         )
-    weights = graph.node_weights[:, 0]
-    for node in np.flatnonzero(~(weights > 0))[:1].tolist():
-        raise ValueError(
-            f"the file gives node {graph.labels[node]} the weight {weights[node]:g}, and node "
-            f"weights must be positive; {advice}"
-        )
+    values = attributes[name]
+    if isinstance(values, np.ndarray):
+        return values.astype(np.float64)
+    weights = np.empty(graph.nodes)
+    for node, value in enumerate(values):
+        if (weight := _number(value)) is None:
+            has = "lacks" if value is None else f"has {value!r:.50}, which is no number, for"
+            raise ValueError(f"node {graph.labels[node]!r} {has} the attribute {shown(name)}")
+        weights[node] = weight
     return weights
+
+
+def _number(value: Any) -> float | None:
+    try:
+        return to_float(value) if isinstance(value, str) else float(value)
+    except (TypeError, ValueError, OverflowError):
+        return None
+
+
+def _flag(value: str) -> str:
+    return keyword("node_weights", value)

@@ -5,9 +5,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
-
-from fastfw._base.graph import Graph, largest_component_of
+from fastfw._base.graph import Graph, NodeData, largest_component_of
 from fastfw._files.advice import keyword, option
 from fastfw._files.graphs.adjacency_table import read_adjacency_table
 from fastfw._files.graphs.arcs import Arcs, assemble
@@ -20,8 +18,10 @@ from fastfw._files.graphs.matlab import read_matlab
 from fastfw._files.graphs.matrix_market import read_matrix_market
 from fastfw._files.graphs.metis import read_metis
 from fastfw._files.graphs.npz import read_npz
-from fastfw._files.graphs.own_weights import with_node_weights
+from fastfw._files.graphs.objects import graph_of
+from fastfw._files.graphs.own_weights import UNUSED
 from fastfw._files.graphs.pajek import read_pajek
+from fastfw._files.graphs.reading import Reading
 from fastfw._files.graphs.weights import check_unnamed
 from fastfw._files.source import blaming, content_of, name_of
 from fastfw._files.text.decoding import decode
@@ -41,58 +41,82 @@ _READERS: dict[str, tuple[str, Callable[[Any, Any], Arcs]]] = {
 }
 _BINARY = ("mat", "npz")  # their readers take bytes, and the others text
 _NAMING = ("edgelist", "gml", "graphml")  # their readers take a name for the weight too
-FORMATS = tuple(_READERS)
 
 
 def read_graph(
-    path: str | os.PathLike[str],
+    path: Any,
     *,
     largest_component: bool = False,
     weighted: bool = True,
-    weight: str | None = None,
+    weight: str | bool | None = None,
+    ends: tuple[str | int, str | int] | None = None,
+    sep: str | None = None,
+    header: bool | None = None,
+    comments: bool | None = None,
+    bipartite: bool | None = None,
     format: str | None = None,
     encoding: str | None = None,
 ) -> Graph:
-    """Read an undirected graph from a file, which may be compressed with gzip, xz or bzip2.
+    """Read an undirected graph from a file or an object. Each keyword overrules a guess.
 
     Args:
-        path: The file, or "-" for standard input.
+        path: A file, which may be compressed with gzip, xz or bzip2, or "-" for standard input;
+            or a networkx or igraph graph, a DataFrame, a list, a matrix or a `Graph`.
         largest_component: Keep only the connected component with the most nodes.
-        weighted: If False, ignore the file's weights and give each pair weight 1.
-        weight: The column or attribute that holds the weights. By default it is told by its name.
-        format: "edgelist", "matrix", "mtx", "metis", "dimacs", "gset", "pajek", "gml", "graphml",
-            "mat" or "npz". By default it is told from the content and the name.
+        weighted: False is the same as `weight=False`.
+        weight: The column or attribute that holds the edge weights. By default it is told by its
+            name. False gives every edge the weight 1.
+        ends: The two columns of an edge's nodes, by title or by number from 1.
+        sep: What separates a file's columns: a punctuation mark, "tab" or "space".
+        header: Whether the first row of a table names its columns.
+        comments: Whether the lines of a table that start with #, % or // are comments.
+        bipartite: Whether the two columns hold two kinds of nodes, so that user 1 is not item 1.
+        format: "edgelist", "adjlist", "matrix", "csr", "mtx", "metis", "hmetis", "scotch",
+            "dimacs", "gset", "pajek", "gml", "graphml", "mat" or "npz".
         encoding: The encoding of a text file without a byte-order mark, such as "cp1251".
 
     Returns:
-        The graph. Its `notes` say how the file was understood and what was dropped or merged.
+        The graph. Its `notes` say how the input was understood and what was dropped or merged.
 
     Raises:
         ValueError: Naming the file, the line and the cause. If the file cannot be opened, the
             error is an `OSError` too, such as `FileNotFoundError`.
     """
-    name = name_of(path)
-    if format is not None and format not in FORMATS:
-        raise ValueError(f"unknown format {format!r}; choose from {', '.join(FORMATS)}")
-    if not isinstance(weight, str | None):
-        raise ValueError(f"weight must be the name of a column or attribute, not {weight!r:.50}")
-    if weight is not None and not weighted:
+    reading = Reading.among(locals())
+    if isinstance(weight, str) and not weighted:
         ignoring = option("weighted=False", "--unweighted")
         raise ValueError(f"{keyword('weight')} names weights that {ignoring} ignores; give one")
-    wanted = bool(weighted) if weight is None else weight
+    return graph_from(path, reading if weighted else replace(reading, weight=False))
+
+
+def graph_from(source: Any, reading: Reading) -> Graph:
+    if isinstance(source, str | os.PathLike):
+        graph = _from_file(source, reading)
+    else:
+        graph = graph_of(source, reading.wanted_weight)
+        if isinstance(source, Graph):
+            graph = replace(graph, notes=(*source.notes, *graph.notes))
+    return largest_component_of(graph) if reading.largest_component else graph
+
+
+def _from_file(path: str | os.PathLike[str], reading: Reading) -> Graph:
+    name, wanted = name_of(path), reading.wanted_weight
     with content_of(path) as data:
-        format = format or binary_format(data)
+        format = reading.format or binary_format(data)
         content: Any
-        content, notes = (data, []) if format in _BINARY else decode(data, encoding)
+        content, notes = (data, []) if format in _BINARY else decode(data, reading.encoding)
         title, read = _READERS[format := format or text_format(content, name)]
     with blaming(f"{name} (read as {title})"):
         if format not in _NAMING:
             check_unnamed(wanted, "this format")
         graph = assemble(arcs := read(content, wanted))
-    if not weighted:
+    if wanted is False:
         notes.append("weights ignored")
     graph = replace(graph, notes=(f"read as {title}", *notes, *graph.notes))
-    graph = largest_component_of(graph) if largest_component else graph
-    if arcs.node_weights is None:
+    if (weights := arcs.node_weights) is None:
         return graph
-    return with_node_weights(graph, arcs.node_weights[np.array(graph.labels) - arcs.names[0]])
+    names = (
+        [f"weight{n + 1}" for n in range(weights.shape[1])] if weights[0, 1:].size else ["weight"]
+    )
+    own = NodeData(dict(zip(names, weights.T, strict=True)), balanced=True)
+    return replace(graph, notes=(*graph.notes, UNUSED), _node_data=own)

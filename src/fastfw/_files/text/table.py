@@ -4,12 +4,15 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import islice
+from string import punctuation
 
+from fastfw._files.advice import keyword
 from fastfw._files.text.fields import is_number
 from fastfw._files.text.rows import Rows
 from fastfw._files.text.splitting import Line, in_bulk, line_by_line
 
 _SAMPLE = 200
+_SPELLED = {"tab": "\t", r"\t": "\t", "space": " ", r"\s+": " "}
 _QUOTED = re.compile(r'"[^"]*"')
 # A header settles it when a column of lists holds another separator on most lines.
 _HEADINGS = re.compile(r'\b(?:source|from)"?([,;|]) ?"?(?:target|to)\b', re.IGNORECASE)
@@ -27,7 +30,21 @@ class Table:
     attributes: dict[int, str]  # the dictionary that ends each line, if every line has one
 
 
-def split_table(text: str) -> Table:
+def checked_separator(sep: object) -> str | None:
+    """The character that the user means. A space stands for any run of whitespace."""
+    if isinstance(sep, str):
+        sep = _SPELLED.get(sep, sep)
+        if len(sep) == 1 and (sep in " \t" or sep in punctuation) and sep != '"':
+            return sep
+    if sep is None:
+        return None
+    raise ValueError(
+        f"{keyword('sep')} takes one punctuation mark, 'tab' or 'space', not {sep!r:.50}"
+    )
+
+
+def split_table(text: str, separator: str | None = None) -> Table:
+    separator = checked_separator(separator)
     text, comments = _without_comments(text)
     # Excel names the separator on a line of its own.
     if hint := re.fullmatch(r'"?sep=([,;|\t])"? *', _first_line(text)):
@@ -35,7 +52,7 @@ def split_table(text: str) -> Table:
     text, attributes, before = _without_attributes(text)
     hint = hint or _HEADINGS.search(_first_line(text))
     last_lines = list(islice(_last_lines(text), _SAMPLE))[::-1]
-    separator = before or (hint[1] if hint else _separator(last_lines))
+    separator = separator or before or (hint[1] if hint else _separator(last_lines))
     if (rows := in_bulk(text, separator, quoted=True)) is None:
         rows = Rows.of(line_by_line(_lines(text), separator))
     return Table(rows[rows.widths > 0], comments, separator, attributes)

@@ -1,0 +1,76 @@
+"""The node weights that the user passed or that came with the graph, checked."""
+
+from collections.abc import Mapping, Set, Sized
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from fastfw._base.arrays import Floats
+from fastfw._base.graph import Graph
+from fastfw._files.advice import option
+from fastfw._files.graphs.by_label import ByLabel, are_pairs
+from fastfw._files.graphs.own_weights import attribute_weights, choose_own
+
+# Within this range a sparsity, which is an edge weight over two node weights, stays finite.
+_SMALLEST, _LARGEST = 1e-90, 1e90
+_WIDEST = 1e30  # ratio of node weights, beyond which the solver's sums could overflow
+
+
+def chosen_node_weights(graph: Graph, given: Any, *, own: bool) -> tuple[Graph, Floats | None]:
+    """The graph with a note of which weights count, and those, or None if there are none.
+
+    With `own`, those of a partitioner's file count unless others are given.
+    """
+    given, notes = choose_own(graph, given, own=own)
+    weights = None if given is None else checked_node_weights(given, graph)
+    return replace(graph, notes=notes, _node_data=None), weights
+
+
+def checked_node_weights(node_weights: Any, graph: Graph) -> Floats:
+    """A weight for each node: from None, a word, a sequence, or anything with labels."""
+    if node_weights is None or (isinstance(node_weights, str) and node_weights == "unit"):
+        return np.ones(graph.nodes)
+    if isinstance(node_weights, str):
+        if node_weights == "degree":
+            return _degrees(graph)
+        return _in_range(attribute_weights(graph, node_weights), graph)
+    if isinstance(node_weights, Set) and not are_pairs(node_weights):
+        raise ValueError("node_weights is a set, which has no order; pass a list or a mapping")
+    if np.ma.is_masked(node_weights):
+        raise ValueError("node_weights has masked entries; fill them, as with .filled(0)")
+    labels, kept = graph.labels, np.arange(graph.nodes)
+    in_order = isinstance(node_weights, Sized) and not isinstance(node_weights, Mapping)
+    if in_order and graph._whole and len(node_weights) == len(graph._whole.labels):
+        labels, kept = graph._whole.labels, graph._whole.kept
+    weights = np.asarray(ByLabel("node_weights", "weight", labels).in_order(node_weights))
+    if weights.dtype.kind not in "biuf":
+        raise ValueError(f"node_weights must hold real numbers, not {weights.dtype}")
+    if weights.shape != (len(labels),):
+        raise ValueError(f"node_weights has shape {weights.shape}, for {graph.nodes} nodes")
+    return _in_range(weights[kept].astype(np.float64), graph)
+
+
+def _degrees(graph: Graph) -> Floats:
+    degrees = graph.adjacency.sum(axis=1)
+    if (degrees == 0).any():
+        raise ValueError(
+            f"node {graph.labels[degrees.argmin()]!r} has no edge, so its degree is no weight; "
+            "keep the largest component with "
+            + option("largest_component=True", "--largest-component")
+        )
+    return _in_range(degrees, graph)
+
+
+def _in_range(weights: Floats, graph: Graph) -> Floats:
+    for node in np.flatnonzero(~((weights >= _SMALLEST) & (weights <= _LARGEST)))[:1].tolist():
+        raise ValueError(
+            f"node {graph.labels[node]!r} has the weight {weights[node]:g}; node weights must be "
+            f"positive and finite, between {_SMALLEST:g} and {_LARGEST:g}"
+        )
+    if weights.max() > _WIDEST * weights.min():
+        raise ValueError(
+            f"node {graph.labels[int(weights.argmin())]!r} weighs {weights.min():g} and another "
+            f"{weights.max():g}; node weights must lie within a factor of {_WIDEST:g}"
+        )
+    return weights
