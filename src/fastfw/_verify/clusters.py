@@ -45,9 +45,9 @@ class _Inertia(NamedTuple):
     error: float
 
 
-def verify_clusters(points: Any, result: Any) -> Verification:
+def verify_clusters(points: Any, result: Any, **reading: Any) -> Verification:
     """Recheck the clusters' centers and inertia, the bounds, their gap and their history."""
-    values = given_points(points).values
+    values = given_points(points, **reading).values
     labels, weights = _checked_points(values, result)
     if (certificate := getattr(result, "certificate", None)) is None:
         raise VerificationError("the result has no certificate; only method='auto' makes one")

@@ -13,10 +13,10 @@ from fastfw._files.points.read import Points, read_points
 from fastfw._files.text.fields import is_number, shown
 
 
-def given_points(source: Any) -> Points:
+def given_points(source: Any, **reading: Any) -> Points:
     """As in a file, a DataFrame's columns of ids and of text are no coordinates."""
     if isinstance(source, str | os.PathLike):
-        return read_points(source)
+        return read_points(source, **reading)
     if not is_instance(source, "pandas", "DataFrame"):
         return Points(checked_array("points", source), None, [])
     used = [_holds_coordinates(str(title), column) for title, column in source.items()]
