@@ -149,16 +149,9 @@ def test_node_weights_follow_the_largest_component(file):
     assert fastfw.balanced_cut(graph, max_iter=0).node_weights.tolist() == [2, 1, 1]
 
 
-@pytest.mark.parametrize(
-    ("content", "cause"),
-    [
-        ("2 1 10 2\n1 1 2\n1 1 1\n", "2 weights for a node"),
-        ("2 1 10\n1 2\n0 1\n", "node 2 the weight 0"),
-    ],
-)
-def test_node_weights_that_cannot_be_balanced(content, cause, file):
-    graph = fastfw.read_graph(file(content), format="metis")
-    with pytest.raises(ValueError, match=f"{cause}.*node_weights='unit'"):
+def test_node_weights_that_cannot_be_balanced(file):
+    graph = fastfw.read_graph(file("2 1 10 2\n1 1 2\n1 1 1\n"), format="metis")
+    with pytest.raises(ValueError, match=r"2 weights for a node.*node_weights='unit'"):
         fastfw.balanced_cut(graph)
     assert fastfw.balanced_cut(graph, node_weights="unit", max_iter=0).weight == 1
 

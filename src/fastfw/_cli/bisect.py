@@ -10,9 +10,8 @@ from fastfw import BalancedCutResult, Graph, balanced_cut
 from fastfw._cli.graph_flags import (
     add_graph_flags,
     crossing_row,
-    flagged_graph,
-    flagged_node_weights,
     graph_rows,
+    weighted_graph,
 )
 from fastfw._cli.output import Line, abridged, bound_row, print_json, print_table, status_row
 from fastfw._cli.pictures import draw_cut
@@ -21,7 +20,6 @@ from fastfw._cli.solving import Reporters, add_solver_flags, run_solver
 from fastfw._cli.spreadsheet import write_csv
 from fastfw._cuts.balanced.balance import DEFAULT_IMBALANCE, check_balance
 from fastfw._cuts.balanced.start import start_verdict
-from fastfw._files.graphs.own_weights import own_weights_by_default
 from fastfw._files.partitions.read import read_partition
 from fastfw._files.partitions.write import format_by_name, write_metis, write_scotch
 
@@ -37,16 +35,17 @@ def add_command(commands: Any) -> None:
         "--imbalance",
         type=float,
         metavar="E",
-        help="no side may weigh more than 1 + E times half of the nodes, as in METIS "
+        help="no side may weigh more than 1 + E times half of the node weight, where a half is "
+        "rounded up to a whole number, as in KaHIP; METIS does not round it "
         f"(default: {DEFAULT_IMBALANCE})",
     )
     add("--min-side", type=float, metavar="P", help="instead, the least share on each side")
     add("--start", metavar="FILE", help="a partition from METIS, KaHIP, Scotch or --out, to judge")
     add(
         "--node-weights",
-        metavar="unit|degree|FILE",
-        help="weigh each node 1, or by its degree, or by a file with a node's name and weight on "
-        "each line, or with only the weights (default: a METIS file's own, or else unit)",
+        metavar="unit|degree|NAME|FILE",
+        help="weigh each node 1, by its degree, by this attribute, or by a file with a node's name "
+        "and weight on each line, or with only the weights (default: a METIS file's own, or unit)",
     )
     output = add_solver_flags(parser, "each node's side (1 for the lighter)", "--out-format says")
     output.add_argument(
@@ -67,8 +66,7 @@ def _run(parsed: argparse.Namespace) -> None:
 
 
 def _bisect(parsed: argparse.Namespace, client: Any) -> None:
-    graph = flagged_graph(parsed)
-    graph, weights = own_weights_by_default(graph, flagged_node_weights(parsed, graph))
+    graph, weights = weighted_graph(parsed, own=True)
     start = None
     if parsed.start is not None:
         start = read_partition(parsed.start, graph.labels, parsed.encoding)

@@ -9,9 +9,8 @@ from fastfw import CutResult, Graph, sparsest_cut
 from fastfw._cli.graph_flags import (
     add_graph_flags,
     crossing_row,
-    flagged_graph,
-    flagged_node_weights,
     graph_rows,
+    weighted_graph,
 )
 from fastfw._cli.output import Line, abridged, bound_row, print_json, print_table, status_row
 from fastfw._cli.pictures import draw_cut
@@ -30,9 +29,9 @@ def add_command(commands: Any) -> None:
     add = parser.add_argument_group("the problem").add_argument
     add(
         "--node-weights",
-        metavar="degree|FILE",
-        help="weigh the sides by degree (normalized cut), or by a file with a node's name and "
-        "weight on each line, or with only the weights, in the nodes' order",
+        metavar="degree|NAME|FILE",
+        help="weigh the sides by degree (normalized cut), by this attribute of the nodes, or by a "
+        "file with a node's name and weight on each line, or with only the weights, in order",
     )
     add(
         "--formulation",
@@ -46,8 +45,8 @@ def add_command(commands: Any) -> None:
 
 def _run(parsed: argparse.Namespace) -> None:
     with flagged_client(parsed) as client:
-        graph = flagged_graph(parsed)
-        given = {"node_weights": flagged_node_weights(parsed, graph), "client": client}
+        graph, weights = weighted_graph(parsed, own=False)
+        given = {"node_weights": weights, "client": client}
         solver = partial(sparsest_cut, graph, formulation=parsed.formulation, **given)
         summary, json = partial(_print_summary, graph), partial(_print_json, graph)
         run_solver(solver, parsed, Reporters(summary, json, _write_sides, partial(draw_cut, graph)))

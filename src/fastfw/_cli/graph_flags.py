@@ -1,13 +1,21 @@
 """The flags that say how to read a graph."""
 
 import argparse
+import os
 
 from fastfw import Graph, read_graph
 from fastfw._base.arrays import Bools, Floats
 from fastfw._cli.output import Line
 from fastfw._files.graphs import FORMATS
+from fastfw._files.graphs.given_weights import chosen_node_weights
 from fastfw._files.graphs.node_weights import read_node_weights
 from fastfw._files.text.fields import counted
+
+_SWITCHES = {
+    "--header": "the first row names the columns",
+    "--comments": "lines that start with #, %% or // are comments",
+    "--bipartite": "the two columns hold two kinds of nodes, so that user 1 is not item 1",
+}
 
 
 def add_graph_flags(
@@ -15,10 +23,16 @@ def add_graph_flags(
 ) -> None:
     """Add them, and the file itself."""
     parser.add_argument("file", metavar=metavar, help=f"{content}, or - for standard input")
-    add = parser.add_argument_group("the graph").add_argument
+    add = parser.add_argument_group(
+        "the graph", "What is not given here is told from the file."
+    ).add_argument
     add("--largest-component", action="store_true", help="keep only the largest connected part")
     add("--unweighted", action="store_true", help="ignore the file's edge weights")
     add("--weight", metavar="NAME", help="the column or attribute that holds the edge weights")
+    add("--ends", metavar="A,B", help="the columns of an edge's nodes, by title or number from 1")
+    add("--sep", metavar="MARK", help="between the columns: a punctuation mark, tab or space")
+    for flag, question in _SWITCHES.items():
+        add(flag, action=argparse.BooleanOptionalAction, help=f"whether {question}")
     add("--format", choices=FORMATS, help="default: told from the content and the name")
     add("--encoding", help="of a text file that is neither Unicode nor Windows-1252")
 
@@ -30,17 +44,24 @@ def flagged_graph(parsed: argparse.Namespace) -> Graph:
         largest_component=parsed.largest_component,
         weighted=not parsed.unweighted,
         weight=parsed.weight,
+        ends=parsed.ends,
+        sep=parsed.sep,
+        header=parsed.header,
+        comments=parsed.comments,
+        bipartite=parsed.bipartite,
         format=parsed.format,
         encoding=parsed.encoding,
     )
 
 
-def flagged_node_weights(parsed: argparse.Namespace, graph: Graph) -> Floats | str | None:
-    """What `--node-weights` says, as the solvers take it."""
-    weights: str | None = parsed.node_weights
-    if weights is None or weights in ("unit", "degree"):
-        return weights
-    return read_node_weights(weights, graph.labels, parsed.encoding)
+def weighted_graph(parsed: argparse.Namespace, *, own: bool) -> tuple[Graph, Floats | None]:
+    """The graph, and the node weights that `--node-weights` names, or with `own` the file's."""
+    graph, given = flagged_graph(parsed), parsed.node_weights
+    attributes = graph._node_data.attributes if graph._node_data else {}
+    # A name that is neither gets the message about attributes, if the nodes have any.
+    if given not in (None, "unit", "degree") and (os.path.exists(given) or not attributes):
+        given = read_node_weights(given, graph.labels, parsed.encoding)
+    return chosen_node_weights(graph, given, own=own)
 
 
 def crossing_row(graph: Graph, side: Bools) -> Line:

@@ -7,15 +7,12 @@ import json
 import math
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import Any, NamedTuple
-
-import numpy as np
 
 from fastfw import (
     BalancedCutResult,
     CutResult,
-    Graph,
     KMeansResult,
     Result,
     Verification,
@@ -24,18 +21,21 @@ from fastfw import (
     read_sdpa,
     verify,
 )
-from fastfw._base.graph import largest_component_of
+from fastfw._base.names import pairings
 from fastfw._cli.bisect import weight_bound_row
 from fastfw._cli.cluster import flagged_points
 from fastfw._cli.graph_flags import add_graph_flags, flagged_graph, graph_rows
 from fastfw._cli.output import Line, bound_row, print_table, rounded
 from fastfw._files.text.fields import counted
+from fastfw._verify.nodes import component_for
 
-# The flags that only one kind of input has.
+# The flags that say how to read each kind of input.
+_TABLE = ("sep", "header", "encoding")
+_GRAPH = ("largest_component", "unweighted", "weight", "ends", "comments", "bipartite", "format")
 _FLAGS = {
-    "a cut": ("largest_component", "unweighted", "weight", "format"),
-    "clusters": ("columns", "header", "sample_weight"),
-    "an SDP's solution": ("trace_bound",),
+    "a cut": (*_GRAPH, *_TABLE),
+    "clusters": ("columns", "sample_weight", *_TABLE),
+    "an SDP's solution": ("trace_bound", "encoding"),
 }
 
 
@@ -55,7 +55,6 @@ def add_command(commands: Any) -> None:
     parser.add_argument("--json", action="store_true", help="print one JSON object")
     add = parser.add_argument_group("as for `fastfw cluster` and `fastfw solve`").add_argument
     add("--columns", help="the points' coordinates")
-    add("--header", action=argparse.BooleanOptionalAction, help="whether the table has titles")
     add("--sample-weight", metavar="COLUMN|FILE", help="the points' weights")
     add("--trace-bound", type=float, metavar="T", help="a number above the trace of a solution")
 
@@ -80,12 +79,20 @@ def _run(parsed: argparse.Namespace) -> None:
 
 def _of_cut(parsed: argparse.Namespace, result: CutResult | BalancedCutResult) -> _Report:
     _check_flags(parsed, "a cut")
-    graph = flagged_graph(parsed)
-    if graph.nodes > len(result.labels) == (largest := largest_component_of(graph)).nodes:
-        graph = largest
+    graph = flagged_graph(argparse.Namespace(**vars(parsed) | {"largest_component": False}))
+    if parsed.largest_component or graph.nodes > len(result.labels):
+        component = component_for(result, graph)
+        if parsed.largest_component or component.nodes == len(result.labels):
+            graph = component
     weighted = not parsed.unweighted and (graph.adjacency.data != 1).any()
     with _rejecting(parsed, "--unweighted or --weight" if weighted else None):
-        found = verify(_in_the_order_of(result, graph), result)
+        if (
+            len(result.labels) == graph.nodes
+            and pairings(result.labels, graph.labels)[0].defies_names
+        ):
+            raise VerificationError("its nodes do not have the names of the graph's")
+        found = verify(graph, result)
+    graph = replace(graph, notes=(*graph.notes, *getattr(found, "notes", ())))
     keys = {"nodes": graph.nodes, "edges": graph.edges, "notes": graph.notes}
     measure = "" if result.node_weights is None else ", with the result's node weights"
     if isinstance(result, CutResult):
@@ -132,7 +139,7 @@ def _of_solution(parsed: argparse.Namespace, result: Result) -> _Report:
 
 
 def _check_flags(parsed: argparse.Namespace, kind: str) -> None:
-    for name in (name for other, names in _FLAGS.items() if other != kind for name in names):
+    for name in (name for names in _FLAGS.values() for name in names if name not in _FLAGS[kind]):
         if getattr(parsed, name) not in (None, False):
             flag = f"--{name.replace('_', '-')}"
             raise ValueError(f"{parsed.result} holds {kind}, to which {flag} does not apply")
@@ -145,16 +152,3 @@ def _rejecting(parsed: argparse.Namespace, flags: str | None) -> Iterator[None]:
     except VerificationError as error:
         hint = f"; repeat {flags} if the result was made with it" if flags else ""
         raise VerificationError(f"{parsed.result} is rejected: {error}{hint}") from None
-
-
-def _in_the_order_of(result: CutResult | BalancedCutResult, graph: Graph) -> Graph:
-    """Nodes are matched by name, unless the cut was made from a matrix, which has none."""
-    if len(result.labels) != graph.nodes or list(result.labels) == list(graph.labels):
-        return graph
-    place = dict(zip(map(str, graph.labels), range(graph.nodes), strict=True))
-    order = np.array([place.get(str(label), -1) for label in result.labels])
-    if np.array_equal(np.sort(order), np.arange(graph.nodes)):
-        return Graph(graph.adjacency[order][:, order].sorted_indices(), result.labels)
-    if list(result.labels) != list(range(graph.nodes)):
-        raise VerificationError("its nodes do not have the names of the graph's")
-    return graph

@@ -7,6 +7,7 @@ from typing import Any, Generic, NamedTuple, Protocol, TypeVar
 
 from numpy.random import Generator
 
+from fastfw._files.saved.checkpoint import Match
 from fastfw._methods.step import Step
 from fastfw._run.options import Options
 from fastfw._run.result import Result
@@ -97,6 +98,10 @@ class Application(Protocol[AnyResult]):
 
     def check_warm_start(self, earlier: object) -> None:
         """Raise ValueError unless it fits."""
+
+    def matches(self, earlier: Any) -> Iterator[Match]:
+        """The ways in which a result may be of this input, the likeliest first."""
+        yield Match(lambda: self.identity[1], lambda: earlier)
 
     def start(
         self, options: Options, rng: Generator, earlier: AnyResult | None

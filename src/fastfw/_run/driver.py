@@ -23,22 +23,26 @@ from fastfw._run.termination import Termination
 def run(application: Application[AnyResult], options: Options) -> AnyResult:
     """Resume, solve and save. After Ctrl-C, the result is raised in an `Interrupted`."""
     earlier: Any = options.warm_start
+    notes: tuple[str, ...] = ()
     if earlier is not None:
         application.check_warm_start(earlier)
     checkpoint = None
     if options.checkpoint is not None:
-        checkpoint = Checkpoint(options.checkpoint, *application.identity)
-        earlier = checkpoint.earlier or earlier
+        checkpoint = Checkpoint(options.checkpoint, *application.identity, application.matches)
+    if checkpoint is not None and checkpoint.earlier is not None:
+        earlier, notes = checkpoint.earlier, (*checkpoint.notes, f"resumed from {checkpoint.name}")
+    elif earlier is not None:
+        match = next(application.matches(earlier))
+        earlier, notes = match.result(), match.notes
 
     with core_threads(options.threads), deferred_interrupt() as ctrl_c:
         solver, result_of = application.start(options, np.random.default_rng(options.seed), earlier)
         result = _Driver(solver, result_of, options, ctrl_c, checkpoint).result()
     result = application.reported(result)
+    result = replace(result, notes=(*result.notes, *notes))
 
     if checkpoint is not None:
-        if checkpoint.earlier is not None:
-            result = replace(result, notes=(*result.notes, f"resumed from {checkpoint.name}"))
-        checkpoint.save(result)
+        result = replace(result, notes=(*result.notes, *checkpoint.save(result)))
     if result.status is Status.INTERRUPTED:
         raise Interrupted(result)
     return result

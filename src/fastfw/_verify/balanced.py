@@ -7,7 +7,7 @@ from typing import Any, Protocol
 import numpy as np
 
 from fastfw._base.arrays import Bools, Floats
-from fastfw._files.graphs.given import checked_graph
+from fastfw._base.graph import Graph
 from fastfw._verify.bisection import bisection_bound
 from fastfw._verify.cases import bound_by_cases
 from fastfw._verify.claims import (
@@ -39,12 +39,9 @@ class BalancedClaims(Sided, Protocol):
     def start_gap(self) -> float | None: ...
 
 
-def verify_balanced_cut(
-    graph: Any, result: BalancedClaims, weight: str | bool | None
-) -> Verification:
+def verify_balanced_cut(graph: Graph, result: BalancedClaims) -> Verification:
     """Recheck the cut's balance and weight, its bounds, their gap and its history."""
-    checked = checked_graph(graph, weight)
-    adjacency, (side, mass) = checked.adjacency, checked_nodes(result, checked)
+    adjacency, (side, mass) = graph.adjacency, checked_nodes(result, graph)
     if result.certificate is None:
         raise VerificationError("the result has no certificate; only method='auto' makes one")
     min_side = _checked_balance(result, side, mass)

@@ -9,7 +9,7 @@ import numpy as np
 
 from fastfw._base.arrays import Bools, Floats
 from fastfw._base.graph import Graph
-from fastfw._files.graphs.given import checked_graph, checked_node_weights
+from fastfw._files.graphs.given_weights import checked_node_weights
 from fastfw._verify.claims import (
     AGREEMENT,
     Claim,
@@ -55,10 +55,9 @@ class CutClaims(Sided, Protocol):
     def x(self) -> Floats: ...
 
 
-def verify_sparsest_cut(graph: Any, result: CutClaims, weight: str | bool | None) -> Verification:
+def verify_sparsest_cut(graph: Graph, result: CutClaims) -> Verification:
     """Recheck the cut's sparsity, its bounds, their gap and its history."""
-    checked = checked_graph(graph, weight)
-    adjacency, (side, mass) = checked.adjacency, checked_nodes(result, checked)
+    adjacency, (side, mass) = graph.adjacency, checked_nodes(result, graph)
     if result.certificate is None:
         raise VerificationError("the result has no certificate; only method='auto' makes one")
 
@@ -115,12 +114,8 @@ def _proven_bound(adjacency: Any, mass: Floats, certificate: Any, wanted: float)
 def checked_nodes(result: Sided, graph: Graph) -> tuple[Bools, Floats]:
     """The result's side and node weights."""
     side = np.asarray(result.side)
-    if side.shape != (graph.nodes,):
-        raise VerificationError(f"the result has {side.size} nodes, and the graph {graph.nodes}")
-    if side.dtype != bool or side.all() or not side.any():
+    if side.ndim != 1 or side.dtype != bool or side.all() or not side.any():
         raise VerificationError("the side does not split the nodes in two")
-    if len(result.labels) != graph.nodes:
-        raise VerificationError(f"the result has {len(result.labels)} labels for {side.size} nodes")
     try:
         return side, checked_node_weights(result.node_weights, graph)
     except ValueError as error:

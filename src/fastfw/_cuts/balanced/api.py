@@ -16,12 +16,15 @@ from fastfw._cuts.balanced.solver import by_default_method
 from fastfw._cuts.balanced.start import check_start, with_start
 from fastfw._cuts.certificate import Certificate
 from fastfw._cuts.distributed.cluster import host_for
+from fastfw._cuts.earlier import check_same_count, node_matches
 from fastfw._cuts.flows.budget import check_flow_fits
 from fastfw._cuts.flows.host import Host
 from fastfw._files.atomic import FilePath
-from fastfw._files.graphs.given import checked_graph, checked_node_weights, notes_for_result
-from fastfw._files.graphs.own_weights import own_weights_by_default
+from fastfw._files.graphs.given import checked_graph, notes_for_result
+from fastfw._files.graphs.given_weights import chosen_node_weights
+from fastfw._files.graphs.reading import Reading
 from fastfw._files.partitions.given import checked_partition
+from fastfw._files.saved.checkpoint import Match
 from fastfw._methods import Method
 from fastfw._methods.step import Step
 from fastfw._model.points import FactoredPoint
@@ -49,6 +52,14 @@ def balanced_cut(
     warm_start: BalancedCutResult | None = None,
     checkpoint: FilePath | None = None,
     weight: str | bool | None = None,
+    ends: tuple[str | int, str | int] | None = None,
+    sep: str | None = None,
+    header: bool | None = None,
+    comments: bool | None = None,
+    bipartite: bool | None = None,
+    largest_component: bool = False,
+    format: str | None = None,
+    encoding: str | None = None,
     node_weights: Any = None,
     client: Any = None,
 ) -> BalancedCutResult:
@@ -58,7 +69,8 @@ def balanced_cut(
         graph: A `Graph`, a file's path, a networkx or igraph graph, a DataFrame, a list of edges,
             or a symmetric array or scipy.sparse matrix. Self-loops are ignored.
         imbalance: Neither side may weigh more than (1 + imbalance) * ceil(M / 2), where M is the
-            total node weight; without the ceil for fractional node weights. The default is 0.03.
+            total node weight; without the ceil for fractional node weights. That is KaHIP's rule:
+            METIS's has no ceil, and can be stricter by one node. The default is 0.03.
         min_side: Instead, the least share of M on each side.
         start: A balanced partition to judge and to improve on: a boolean or 0/1 array, a mapping
             by label, the set of one side's labels, or a file as METIS, KaHIP and Scotch write it.
@@ -71,43 +83,51 @@ def balanced_cut(
         threads: By default, as many as OpenMP would use.
         callback: Called with a `Progress` after each step. A true return stops the run.
         progress: Draw a progress bar on standard error.
-        warm_start: An earlier result for the same nodes. The weights and the balance may have
-            changed.
+        warm_start: An earlier result for the same nodes, which are matched by name. The weights
+            and the balance may have changed.
         checkpoint: A file to save the run in now and then, and to resume from if it exists.
         weight: The column or attribute that holds the edge weights. By default it is told by its
             name. False gives every edge the weight 1.
-        node_weights: What a node adds to the weight of its side: "unit", "degree", or a positive
-            number for each node, in order or in a mapping by label. By default a METIS file's own
-            node weights, and otherwise 1.
+        ends: The two columns of an edge's nodes, by title or by number from 1.
+        sep: What separates a file's columns: a punctuation mark, "tab" or "space".
+        header: Whether the first row of a table names its columns.
+        comments: Whether the lines of a table that start with #, % or // are comments.
+        bipartite: Whether the two columns hold two kinds of nodes, so that user 1 is not item 1.
+        largest_component: Keep only the connected component with the most nodes.
+        format: The format of a file or the layout of a list, as in `read_graph`.
+        encoding: The encoding of a text file without a byte-order mark.
+        node_weights: What a node adds to the weight of its side: "unit", "degree", the name of a
+            node attribute, or a number for each node, in order or in a mapping by label. By default
+            a METIS file's own node weights, and otherwise 1.
         client: A `dask.distributed.Client`, whose workers share out the landmarks' flows.
 
     Raises:
         ValueError: An argument is not valid, or no cut keeps the balance.
         Interrupted: Ctrl-C was pressed. Its `result` is the best so far.
     """
-    options = Options.among(locals())
+    options, reading = Options.among(locals()), Reading.among(locals())
     check_balance(imbalance, min_side)
     with host_for(client, options) as host:
         balance = imbalance, min_side
-        return run(_BalancedCut(graph, weight, node_weights, balance, start, host), options)
+        return run(_BalancedCut(graph, reading, node_weights, balance, start, host), options)
 
 
 class _BalancedCut(Application[BalancedCutResult]):
     def __init__(
         self,
         graph: Any,
-        weight: Any,
+        reading: Reading,
         node_weights: Any,
         balance: tuple[float | None, float | None],
         start: Any,
         host: Host,
     ) -> None:
         self._host = host
-        self._graph, node_weights = own_weights_by_default(
-            checked_graph(graph, weight), node_weights
+        self._graph, given = chosen_node_weights(
+            checked_graph(graph, reading), node_weights, own=True
         )
-        weights = checked_node_weights(node_weights, self._graph)
-        self._given_weights = None if node_weights is None else weights
+        self._given_weights = given
+        weights = np.ones(self._graph.nodes) if given is None else given
         self._instance = instance_of(self._graph.adjacency, weights, *balance)
         self._start: Cut | None = None
         if start is not None:
@@ -123,8 +143,11 @@ class _BalancedCut(Application[BalancedCutResult]):
     def check_warm_start(self, earlier: object) -> None:
         if not isinstance(earlier, BalancedCutResult):
             raise ValueError(f"warm_start must be a result of balanced_cut, not {type(earlier)}")
-        if len(earlier.side) != (nodes := self._graph.nodes):
-            raise ValueError(f"warm_start has {len(earlier.side)} nodes, and the graph {nodes}")
+        check_same_count(earlier, self._graph)
+
+    def matches(self, earlier: Any) -> Iterator[Match]:
+        instance = self._instance
+        return node_matches(earlier, self._graph, instance.node_weights, instance.min_side)
 
     def reported(self, result: BalancedCutResult) -> BalancedCutResult:
         notes = notes_for_result(self._graph, tight=result.status is Status.OPTIMAL)

@@ -1,6 +1,6 @@
 """The entry point for sparsest cut."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack
 from dataclasses import replace
 from functools import partial
@@ -14,6 +14,7 @@ from fastfw._base.checks import check_choice
 from fastfw._base.memory import check_fits
 from fastfw._cuts.certificate import Certificate
 from fastfw._cuts.distributed.cluster import host_for
+from fastfw._cuts.earlier import check_same_count, node_matches
 from fastfw._cuts.flows.budget import check_flow_fits
 from fastfw._cuts.flows.host import Host
 from fastfw._cuts.multilevel import head_start
@@ -24,7 +25,10 @@ from fastfw._cuts.sparsest.model import FORMULATIONS, Instance
 from fastfw._cuts.sparsest.result import CutResult, cut_result
 from fastfw._cuts.sparsest.rounding import Cut
 from fastfw._files.atomic import FilePath
-from fastfw._files.graphs.given import checked_graph, checked_node_weights, notes_for_result
+from fastfw._files.graphs.given import checked_graph, notes_for_result
+from fastfw._files.graphs.given_weights import chosen_node_weights
+from fastfw._files.graphs.reading import Reading
+from fastfw._files.saved.checkpoint import Match
 from fastfw._methods import Method
 from fastfw._run.application import Application, Monitor, Run, Solver, solved
 from fastfw._run.driver import run
@@ -47,6 +51,14 @@ def sparsest_cut(
     warm_start: CutResult | None = None,
     checkpoint: FilePath | None = None,
     weight: str | bool | None = None,
+    ends: tuple[str | int, str | int] | None = None,
+    sep: str | None = None,
+    header: bool | None = None,
+    comments: bool | None = None,
+    bipartite: bool | None = None,
+    largest_component: bool = False,
+    format: str | None = None,
+    encoding: str | None = None,
     node_weights: Any = None,
     formulation: str = "folded",
     client: Any = None,
@@ -66,12 +78,22 @@ def sparsest_cut(
         threads: By default, as many as OpenMP would use.
         callback: Called with a `Progress` after each step. A true return stops the run.
         progress: Draw a progress bar on standard error.
-        warm_start: An earlier result for the same nodes. The weights may have changed.
+        warm_start: An earlier result for the same nodes, which are matched by name. The weights
+            may have changed.
         checkpoint: A file to save the run in now and then, and to resume from if it exists.
         weight: The column or attribute that holds the edge weights. By default it is told by its
             name. False gives every edge the weight 1.
+        ends: The two columns of an edge's nodes, by title or by number from 1.
+        sep: What separates a file's columns: a punctuation mark, "tab" or "space".
+        header: Whether the first row of a table names its columns.
+        comments: Whether the lines of a table that start with #, % or // are comments.
+        bipartite: Whether the two columns hold two kinds of nodes, so that user 1 is not item 1.
+        largest_component: Keep only the connected component with the most nodes.
+        format: The format of a file or the layout of a list, as in `read_graph`.
+        encoding: The encoding of a text file without a byte-order mark.
         node_weights: What a node adds to the size of its side: 1 by default, "degree" for the
-            normalized cut, or a positive number for each node, in order or in a mapping by label.
+            normalized cut, the name of a node attribute, or a number for each node, in order or in
+            a mapping by label.
         formulation: "paper" makes the paper's methods penalize the SDP's equality as it is
             published, instead of meeting it exactly.
         client: A `dask.distributed.Client`, whose workers share out the landmarks' flows.
@@ -80,28 +102,30 @@ def sparsest_cut(
         ValueError: An argument is not valid.
         Interrupted: Ctrl-C was pressed. Its `result` is the best so far.
     """
-    options = Options.among(locals())
+    options, reading = Options.among(locals()), Reading.among(locals())
     check_choice("formulation", formulation, FORMULATIONS)
     if options.method is None and formulation != "folded":
         raise ValueError(f"formulation={formulation!r} needs one of the paper's methods")
     with host_for(client, options) as host, ExitStack() as scope:
-        return run(_SparsestCut(graph, weight, node_weights, formulation, host, scope), options)
+        return run(_SparsestCut(graph, reading, node_weights, formulation, host, scope), options)
 
 
 class _SparsestCut(Application[CutResult]):
     def __init__(
         self,
         graph: Any,
-        weight: Any,
+        reading: Reading,
         node_weights: Any,
         formulation: str,
         host: Host,
         scope: ExitStack,
     ) -> None:
         self._host, self._scope = host, scope
-        self._graph, self._formulation = checked_graph(graph, weight), formulation
-        self._weights = checked_node_weights(node_weights, self._graph)
-        given = None if node_weights is None else self._weights
+        self._formulation = formulation
+        self._graph, given = chosen_node_weights(
+            checked_graph(graph, reading), node_weights, own=False
+        )
+        self._weights = np.ones(self._graph.nodes) if given is None else given
         self._result = partial(cut_result, self._graph.labels, given)
 
     @property
@@ -111,8 +135,10 @@ class _SparsestCut(Application[CutResult]):
     def check_warm_start(self, earlier: object) -> None:
         if not isinstance(earlier, CutResult):
             raise ValueError(f"warm_start must be a result of sparsest_cut, not {type(earlier)}")
-        if len(earlier.side) != (nodes := self._graph.nodes):
-            raise ValueError(f"warm_start has {len(earlier.side)} nodes, and the graph {nodes}")
+        check_same_count(earlier, self._graph)
+
+    def matches(self, earlier: Any) -> Iterator[Match]:
+        return node_matches(earlier, self._graph, self._weights)
 
     def reported(self, result: CutResult) -> CutResult:
         notes = notes_for_result(self._graph, tight=result.status is Status.OPTIMAL)

@@ -1,0 +1,207 @@
+"""An earlier result, with its certificate and the solver's state, for nodes in another order.
+
+Every storable class of a cut that holds an array needs a rule here.
+"""
+
+from collections.abc import Callable, Hashable, Sequence
+from dataclasses import replace
+from functools import cached_property, singledispatchmethod
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from fastfw._base.arrays import Floats, Positions
+from fastfw._base.row_file import RowFile, Rows, Singles, short_runs
+from fastfw._cuts.balanced import flow as balanced_flow
+from fastfw._cuts.balanced import rounds as balanced_rounds
+from fastfw._cuts.balanced.cases import Case, CertificateByCases
+from fastfw._cuts.balanced.proof import edge_numbers
+from fastfw._cuts.balanced.relaxation import BisectionCertificate
+from fastfw._cuts.certificate import Certificate
+from fastfw._cuts.flows.proof import FlowProver
+from fastfw._cuts.flows.tree_flows import Indices, SpanningTree, TreeFlows
+from fastfw._cuts.sparsest.auto import rounds as sparsest_rounds
+from fastfw._cuts.sparsest.auto.flow_memory import AllPairsFlow
+from fastfw._model.points import DensePoint, FactoredPoint
+
+
+def renumbered(
+    result: Any, places: Positions, labels: Sequence[Hashable], adjacency: Any, mass: Floats
+) -> Any:
+    """Its node v is the node `places[v]` of the graph with these labels and weights."""
+    move = _Renumbering(places, adjacency, mass)
+    return replace(
+        result,
+        side=move.rows(result.side),
+        labels=labels,
+        node_weights=None if result.node_weights is None else move.rows(result.node_weights),
+        certificate=move.if_possible(result.certificate),
+        _point=move.of(result._point),
+        _memory=move.of(result._memory),
+    )
+
+
+class _OtherEdgesError(Exception):
+    """Flows that do not list their edges were made for other ones than the graph's."""
+
+
+class _Edges(NamedTuple):
+    """Some edges after the renumbering, in the row order of the upper triangle."""
+
+    numbers: Positions
+    before: Positions  # each one's earlier place in that order
+    signs: Singles  # -1 where its lower node has become the higher
+
+
+class _Renumbering:
+    def __init__(self, places: Positions, adjacency: Any, mass: Floats) -> None:
+        self._places, self._order, self._d = places, np.argsort(places), len(places)
+        self._adjacency, self._mass = adjacency, mass
+        self._moved_flows: dict[int, Rows] = {}  # a certificate shares them with the state
+
+    def rows(self, values: Any) -> Any:
+        """Those after the nodes' own, which are slack variables', stay where they are."""
+        return values[np.r_[self._order, self._d : len(values)]]
+
+    def _nodes(self, nodes: Indices) -> Indices:
+        """Node d + v is the mirror image of v."""
+        return (self._places[nodes % self._d] + nodes // self._d * self._d).astype(np.int32)
+
+    def if_possible(self, part: Any) -> Any:
+        try:
+            return self.of(part)
+        except _OtherEdgesError:
+            return None
+
+    @singledispatchmethod
+    def of(self, part: Any) -> Any:
+        if part is None or isinstance(part, int | float | str):
+            return part
+        if not isinstance(part, tuple):
+            raise TypeError(f"there is no rule to renumber a {type(part).__name__}")
+        if hasattr(part, "_fields"):
+            # A state does without the parts that it can do without.
+            optional = getattr(part, "_field_defaults", {})
+            pairs = zip(part._fields, part, strict=True)
+            return type(part)(
+                *(self.if_possible(x) if n in optional else self.of(x) for n, x in pairs)
+            )
+        return tuple(map(self.of, part))
+
+    @of.register
+    def _(self, point: DensePoint) -> DensePoint:
+        order = self.rows(np.arange(len(point.x)))
+        return DensePoint(point.x[np.ix_(order, order)])
+
+    @of.register
+    def _(self, point: FactoredPoint) -> FactoredPoint:
+        return FactoredPoint(self.rows(point.v))
+
+    @of.register
+    def _(self, proof: Certificate) -> Certificate:
+        given = vars(proof)  # so that a flow's rows are not formed
+        new = {"triples": self._nodes(given["triples"]), "multipliers": given["multipliers"]}
+        if proof.sources is not None:
+            new |= {"sources": self._nodes(proof.sources), "cells": self.rows(proof.cells)}
+            if isinstance(proof.flows, TreeFlows):
+                new["flows"] = self._on_their_tree(proof.flows)
+            else:
+                new["flows"] = self._flows(proof.flows, self._edges(self._graph_edges))
+        if isinstance(proof, BisectionCertificate):
+            new["diagonal"] = self.rows(proof.diagonal)
+        if isinstance(proof, CertificateByCases):
+            new["cases"] = self.of(proof.cases)
+        return replace(proof, **new)
+
+    @of.register
+    def _(self, case: Case) -> Case:
+        ties = np.sort(case.ties.astype(np.int64), axis=1) @ [self._d, 1]
+        return self._case(case, self._edges(np.union1d(self._graph_edges, ties)))
+
+    @of.register
+    def _(self, state: balanced_flow.FlowMemory) -> balanced_flow.FlowMemory:
+        edges = self._edges(state.edges)
+        return state._replace(case=self._case(state.case, edges), edges=edges.numbers)
+
+    @of.register
+    def _(self, state: balanced_rounds.RoundsMemory) -> balanced_rounds.RoundsMemory:
+        factor, diagonal = self.rows(state.factor), self.rows(state.diagonal)
+        triples, best = self._nodes(state.triples), self.of(state.best)
+        return state._replace(factor=factor, diagonal=diagonal, triples=triples, best=best)
+
+    @of.register
+    def _(self, state: sparsest_rounds.RoundsMemory) -> sparsest_rounds.RoundsMemory:
+        return state._replace(factor=self.rows(state.factor), rows=self.of(state.rows))
+
+    @of.register
+    def _(self, state: AllPairsFlow) -> None:
+        """Its certificate's triangles keep the bound."""
+
+    @of.register
+    def _(self, state: TreeFlows) -> TreeFlows | None:
+        """The solver takes flows up on its own tree, which depends on the edges' order."""
+        flows = self._on_their_tree(state)
+        numbers = flows.tree.tails.astype(np.int64) * self._d + flows.tree.heads
+        if not np.array_equal(numbers, edge_numbers(self._adjacency)):
+            return None
+        tree, unscaled = FlowProver(self._adjacency, self._mass).tree, replace(flows, scale=1.0)
+        rows = _rows_like(
+            flows.along_chords,
+            len(numbers),
+            lambda run: unscaled[run[0] : run[-1] + 1][:, tree.chords],
+        )
+        return replace(flows, tree=tree, along_chords=rows)
+
+    def _on_their_tree(self, flows: TreeFlows) -> TreeFlows:
+        """No number changes, so they prove what they did."""
+        tails, heads, shares, order, branches, chords = flows.tree
+        edges = self._edges(tails.astype(np.int64) * self._d + heads)
+        place = np.argsort(edges.before).astype(np.int32)
+        tails, heads = np.array(np.divmod(edges.numbers, self._d), np.int32)
+        tree = SpanningTree(
+            tails, heads, self.rows(shares), self._nodes(order), place[branches], place[chords]
+        )
+        along = _Edges(edges.numbers[tree.chords], np.arange(len(chords)), edges.signs[tree.chords])
+        rows = self._flows(flows.along_chords, along)
+        return TreeFlows(
+            tree, self._nodes(flows.sources), self.rows(flows.cells), flows.scale, rows
+        )
+
+    def _case(self, case: Case, edges: _Edges) -> Case:
+        nodes, sources = self._nodes(case.nodes), self._nodes(case.sources)
+        cells, flows = self.rows(case.cells), self._flows(case.flows, edges)
+        return case._replace(nodes=nodes, sources=sources, cells=cells, flows=flows)
+
+    @cached_property
+    def _graph_edges(self) -> Positions:
+        """As the earlier run would have numbered them."""
+        ends = np.sort(self._order[np.array(np.divmod(edge_numbers(self._adjacency), self._d))], 0)
+        numbers: Positions = np.sort(ends[0] * self._d + ends[1])
+        return numbers
+
+    def _edges(self, numbers: Positions) -> _Edges:
+        tails, heads = self._places[np.array(np.divmod(numbers, self._d))]
+        new = np.minimum(tails, heads) * self._d + np.maximum(tails, heads)
+        before = np.argsort(new)
+        return _Edges(new[before], before, np.sign(heads - tails).astype(np.float32)[before])
+
+    def _flows(self, flows: Rows, edges: _Edges) -> Rows:
+        if flows.shape[1] != (columns := len(edges.numbers)):
+            raise _OtherEdgesError
+        if id(flows) not in self._moved_flows:
+            moved = _rows_like(
+                flows, columns, lambda run: flows[run][:, edges.before] * edges.signs
+            )
+            self._moved_flows[id(flows)] = moved
+        return self._moved_flows[id(flows)]
+
+
+def _rows_like(rows: Rows, width: int, block: Callable[[Indices], Any]) -> Rows:
+    """On disk if they are. `block` forms a few at a time, by way of rows of this width."""
+    new = RowFile(*rows.shape) if isinstance(rows, RowFile) else np.empty(rows.shape, np.float32)
+    for run in short_runs(range(len(rows)), width):
+        if isinstance(new, RowFile):
+            new.write(run, block(run))
+        else:
+            new[run] = block(run)
+    return new
