@@ -4,6 +4,7 @@ project(fastfw LANGUAGES CXX)
 option(FASTFW_PYTHON "Build the extension modules" ON)
 option(FASTFW_BENCHMARKS "Build the microbenchmarks, which need Google Benchmark and LAPACK" OFF)
 option(FASTFW_SANITIZE "Build with the address and undefined-behaviour sanitizers" OFF)
+option(FASTFW_WERROR "Make the compiler's warnings errors" OFF)
 
 set(CMAKE_CXX_STANDARD 20)
 set(CMAKE_CXX_STANDARD_REQUIRED ON)
@@ -16,6 +17,12 @@ endif()
 
 # No -ffast-math, ever: the proofs account for IEEE rounding and nothing else.
 set(warnings -Wall -Wextra -Wshadow -Wno-unknown-pragmas)
+if(CMAKE_CXX_COMPILER_ID MATCHES "Clang")
+  list(APPEND warnings -Wno-pass-failed)  # `omp simd` is an offer, which it may decline
+endif()
+if(FASTFW_WERROR)
+  list(APPEND warnings -Werror)
+endif()
 
 if(FASTFW_SANITIZE)
   add_compile_options(-Og -g1 -fsanitize=address,undefined -fno-sanitize-recover=all

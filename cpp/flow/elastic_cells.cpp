@@ -24,7 +24,7 @@ std::vector<Index> distinct_draws(Vector odds, Index count, Random& random) {
     for (double& chance : odds) chance = std::min(chance, most);
   }
   std::vector<Index> draws = spread_draws(odds, count, random);
-  draws.erase(std::ranges::unique(draws).begin(), draws.end());
+  draws.erase(std::unique(draws.begin(), draws.end()), draws.end());
   std::erase_if(draws, [&](Index node) { return !(odds[node] > 0); });
   return draws;
 }

@@ -20,10 +20,10 @@ constexpr double kLeastPromise = 0.1;
 // Leaves at most so many cuts of distinct weights, the lightest first.
 void keep_lightest(std::vector<Bisection>& cuts, Index count) {
   std::ranges::sort(cuts, {}, &Bisection::weight);
-  const auto repeats = std::ranges::unique(cuts, [](const Bisection& a, const Bisection& b) {
+  const auto repeats = [](const Bisection& a, const Bisection& b) {
     return a.weight == b.weight && are_kin(a.side, b.side);
-  });
-  cuts.resize(std::min(count, std::ssize(cuts) - std::ssize(repeats)));
+  };
+  cuts.resize(std::min(count, std::unique(cuts.begin(), cuts.end(), repeats) - cuts.begin()));
 }
 
 // Leaves what the step has reached in the cut, also if it is cancelled.

@@ -25,8 +25,8 @@ bool alike(double a, double b) { return std::abs(a - b) <= kAlike * std::min(a, 
 void keep_sparsest(std::vector<Cut>& cuts, Index count) {
   std::erase_if(cuts, [](const Cut& cut) { return !(cut.sparsity < kInfinity); });
   std::ranges::sort(cuts, {}, &Cut::sparsity);
-  const auto repeats = std::ranges::unique(cuts, alike, &Cut::sparsity);
-  cuts.resize(std::min(count, std::ssize(cuts) - std::ssize(repeats)));
+  const auto repeats = [](const Cut& a, const Cut& b) { return alike(a.sparsity, b.sparsity); };
+  cuts.resize(std::min(count, std::unique(cuts.begin(), cuts.end(), repeats) - cuts.begin()));
 }
 
 // The more even a cut, the wider its corridors. Threads finish together if the long tasks go first.

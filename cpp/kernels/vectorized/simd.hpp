@@ -33,7 +33,7 @@ struct VectorOf {
 };
 
 template <class T>
-using Wide = VectorOf<T, kBytes>::Type;
+using Wide = typename VectorOf<T, kBytes>::Type;
 using Doubles = Wide<double>;
 using Floats = Wide<float>;
 
@@ -81,18 +81,14 @@ inline bool any_at_most(Floats a, float b) {
 // Adds the upper half of the lanes to the lower, until one is left.
 template <class Vector>
 inline double sum(Vector v) {
-  constexpr Index kCount = sizeof v / sizeof v[0];
-  if constexpr (kCount == 16) {
-    return sum(__builtin_shufflevector(v, v, 0, 1, 2, 3, 4, 5, 6, 7) +
-               __builtin_shufflevector(v, v, 8, 9, 10, 11, 12, 13, 14, 15));
-  } else if constexpr (kCount == 8) {
-    return sum(__builtin_shufflevector(v, v, 0, 1, 2, 3) +
-               __builtin_shufflevector(v, v, 4, 5, 6, 7));
-  } else if constexpr (kCount == 4) {
-    const auto pairs = v + __builtin_shufflevector(v, v, 2, 3, 0, 1);
-    return pairs[0] + pairs[1];
-  } else {
+  if constexpr (sizeof v == 2 * sizeof v[0]) {
     return v[0] + v[1];
+  } else {
+    // Copies, since GCC 11 has no __builtin_shufflevector. They stay in registers.
+    typename VectorOf<decltype(v[0] + v[1]), sizeof v / 2>::Type lower, upper;
+    __builtin_memcpy(&lower, &v, sizeof lower);
+    __builtin_memcpy(&upper, reinterpret_cast<const char*>(&v) + sizeof lower, sizeof upper);
+    return sum(lower + upper);
   }
 }
 
