@@ -1,6 +1,7 @@
 #include <utility>
 
 #include "arrays.hpp"
+#include "base/places.hpp"
 #include "base/threads.hpp"
 #include "base/watch.hpp"
 #include "kernels/isa.hpp"
@@ -39,6 +40,7 @@ PYBIND11_MODULE(_core, module) {
   module.def("select_isa", select_isa, py::arg("name"));
   module.def("selected_isa", [] { return kernels().name; });
   module.def("thread_count", thread_count);
+  module.def("thread_places", thread_places);
   module.def("release_thread_pool", release_thread_pool);
   module.def(
       "set_thread_count",
