@@ -6,6 +6,7 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 import pytest
+from scipy import sparse
 
 import fastfw
 from fastfw._files.partitions.given import checked_partition
@@ -13,8 +14,12 @@ from fastfw._files.partitions.given import checked_partition
 NAMES, NUMBERS = ["d", "a", "c", "b"], [1, 2, 3, 4]
 
 
+def nodes(labels):
+    return fastfw.Graph(sparse.csr_array((len(labels),) * 2), labels)
+
+
 def parts(start, labels):
-    side = checked_partition(start, labels)
+    side = checked_partition(start, nodes(labels)).side
     return (side ^ side[0]).astype(int).tolist()
 
 
@@ -68,7 +73,7 @@ def test_objects(start):
 )
 def test_wrong_objects(start, cause):
     with pytest.raises(ValueError, match=cause):
-        checked_partition(start, NAMES)
+        checked_partition(start, nodes(NAMES))
 
 
 @pytest.mark.parametrize(
@@ -112,7 +117,7 @@ def test_files(content, labels, file):
 )
 def test_wrong_files(content, cause, file):
     with pytest.raises(ValueError, match=f"file: .*{cause}"):
-        checked_partition(file(content), NUMBERS)
+        checked_partition(file(content), nodes(NUMBERS))
 
 
 def test_the_archives_partitions_have_their_published_weights(shared):

@@ -1,12 +1,14 @@
 """The `fastfw` command."""
 
 import argparse
-import os
 import sys
+import warnings
 from collections.abc import Sequence
+from contextlib import suppress
 
 import fastfw
 from fastfw._cli import bisect, cluster, cut, solve, verify
+from fastfw._cli.failures import OutputsError
 from fastfw._files.advice import naming_flags
 
 _BAD_INPUT, _INTERRUPTED, _BROKEN_PIPE = 2, 130, 141
@@ -23,15 +25,21 @@ def main(arguments: Sequence[str] | None = None) -> int:
         command.add_command(commands)
     parsed = parser.parse_args(arguments)
     try:
-        with naming_flags():
+        with naming_flags(), warnings.catch_warnings():
+            warnings.showwarning = lambda message, *_, **__: _tell("warning", message)
             parsed.run(parsed)
-        sys.stdout.flush()
-    except BrokenPipeError:  # as from `| head`; Python would complain again when it flushes at exit
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return _BROKEN_PIPE
+    except OutputsError as error:
+        for failure in error.failures:
+            _tell("error", failure)
+        return _BROKEN_PIPE if error.is_broken_pipe else _BAD_INPUT
     except (ValueError, MemoryError) as error:
-        print(f"fastfw: error: {str(error) or 'out of memory'}", file=sys.stderr)
+        _tell("error", str(error) or "out of memory")
         return _BAD_INPUT
     except KeyboardInterrupt:
         return _INTERRUPTED
     return 0
+
+
+def _tell(kind: str, message: object) -> None:
+    with suppress(OSError):  # standard error may be as broken as what it is to tell of
+        print(f"fastfw: {kind}: {message}", file=sys.stderr)

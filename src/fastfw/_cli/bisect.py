@@ -2,6 +2,7 @@
 
 import argparse
 import math
+from dataclasses import replace
 from functools import partial
 from itertools import compress
 from typing import Any
@@ -20,8 +21,9 @@ from fastfw._cli.solving import Reporters, add_solver_flags, run_solver
 from fastfw._cli.spreadsheet import write_csv
 from fastfw._cuts.balanced.balance import DEFAULT_IMBALANCE, check_balance
 from fastfw._cuts.balanced.start import start_verdict
+from fastfw._files.node_order import Matched
 from fastfw._files.partitions.read import read_partition
-from fastfw._files.partitions.write import format_by_name, write_metis, write_scotch
+from fastfw._files.partitions.write import format_by_name, notes_on_lines, write_metis, write_scotch
 
 
 def add_command(commands: Any) -> None:
@@ -67,14 +69,17 @@ def _run(parsed: argparse.Namespace) -> None:
 
 def _bisect(parsed: argparse.Namespace, client: Any) -> None:
     graph, weights = weighted_graph(parsed, own=True)
-    start = None
+    format = parsed.out and (parsed.out_format or format_by_name(parsed.out))
+    start, notes = None, notes_on_lines(format or None, graph)
     if parsed.start is not None:
-        start = read_partition(parsed.start, graph.labels, parsed.encoding)
+        side, doubts = read_partition(parsed.start, graph, parsed.encoding)
+        start, notes = Matched(side), (*notes, *doubts)
+    graph = replace(graph, notes=(*graph.notes, *notes))
     balance = {"imbalance": parsed.imbalance, "min_side": parsed.min_side}
     show = Reporters(
         partial(_print_summary, graph),
         partial(_print_json, graph),
-        partial(_write_sides, parsed.out_format),
+        partial(_write_sides, format),
         partial(draw_cut, graph),
     )
     solver = partial(
@@ -84,7 +89,7 @@ def _bisect(parsed: argparse.Namespace, client: Any) -> None:
 
 
 def _write_sides(format: str | None, path: str, result: BalancedCutResult) -> None:
-    match format or format_by_name(path):
+    match format:
         case "metis" | "kahip":
             write_metis(path, result.side)
         case "scotch":

@@ -4,11 +4,12 @@ import argparse
 import os
 
 from fastfw import Graph, read_graph
-from fastfw._base.arrays import Bools, Floats
+from fastfw._base.arrays import Bools
 from fastfw._cli.output import Line
 from fastfw._files.graphs import FORMATS
 from fastfw._files.graphs.given_weights import chosen_node_weights
 from fastfw._files.graphs.node_weights import read_node_weights
+from fastfw._files.node_order import Matched
 from fastfw._files.text.fields import counted
 
 _SWITCHES = {
@@ -54,14 +55,15 @@ def flagged_graph(parsed: argparse.Namespace) -> Graph:
     )
 
 
-def weighted_graph(parsed: argparse.Namespace, *, own: bool) -> tuple[Graph, Floats | None]:
+def weighted_graph(parsed: argparse.Namespace, *, own: bool) -> tuple[Graph, Matched]:
     """The graph, and the node weights that `--node-weights` names, or with `own` the file's."""
     graph, given = flagged_graph(parsed), parsed.node_weights
     attributes = graph._node_data.attributes if graph._node_data else {}
     # A name that is neither gets the message about attributes, if the nodes have any.
     if given not in (None, "unit", "degree") and (os.path.exists(given) or not attributes):
         given = read_node_weights(given, graph.labels, parsed.encoding)
-    return chosen_node_weights(graph, given, own=own)
+    graph, weights = chosen_node_weights(graph, given, own=own)
+    return graph, Matched(weights)
 
 
 def crossing_row(graph: Graph, side: Bools) -> Line:

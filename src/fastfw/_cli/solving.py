@@ -4,10 +4,11 @@ import argparse
 import os
 import sys
 from collections.abc import Callable
-from contextlib import ExitStack
+from functools import partial
 from typing import Any, NamedTuple
 
 from fastfw._base.interrupts import Interrupted
+from fastfw._cli.failures import STANDARD_OUTPUT, attempt_all
 from fastfw._cli.pictures import check_drawable, write_picture
 from fastfw._files.atomic import check_writable
 from fastfw._methods import METHOD_NAMES
@@ -79,20 +80,19 @@ def _check_outputs(parsed: argparse.Namespace) -> None:
                 raise ValueError(f"--{flag} needs the name of a file")
             if other := taken.get(os.path.realpath(path)):
                 raise ValueError(f"--{flag} {path} would overwrite {other}")
-            check_writable(path)
         taken[os.path.realpath(path)] = f"that of --{flag}" if flag in _OUTPUTS else "the input"
+    paths = (getattr(parsed, flag, None) for flag in _OUTPUTS)
+    attempt_all({path: partial(check_writable, path) for path in paths if path})
     if parsed.plot:
         check_drawable(parsed.plot)
 
 
 def _report(result: Any, parsed: argparse.Namespace, show: Reporters) -> None:
-    """One output that fails does not cost the others."""
-    with ExitStack() as outputs:  # it makes every call whatever the others raise, the last first
-        if parsed.plot:
-            outputs.callback(write_picture, parsed.plot, result, show.picture)
-        if show.table and parsed.out:
-            outputs.callback(show.table, parsed.out, result)
-        if parsed.save:
-            outputs.callback(result.save, parsed.save)
-        (show.json if parsed.json else show.summary)(result)
-        sys.stdout.flush()
+    writers = {
+        STANDARD_OUTPUT: partial(show.json if parsed.json else show.summary, result),
+        parsed.save: partial(result.save, parsed.save),
+        parsed.plot: partial(write_picture, parsed.plot, result, show.picture),
+    }
+    if show.table:
+        writers[parsed.out] = partial(show.table, parsed.out, result)
+    attempt_all({name: write for name, write in writers.items() if name is not None})

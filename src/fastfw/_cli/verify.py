@@ -24,6 +24,7 @@ from fastfw import (
 from fastfw._base.names import pairings
 from fastfw._cli.bisect import weight_bound_row
 from fastfw._cli.cluster import flagged_points
+from fastfw._cli.failures import STANDARD_OUTPUT, attempt_all
 from fastfw._cli.graph_flags import add_graph_flags, flagged_graph, graph_rows
 from fastfw._cli.output import Line, bound_row, print_table, rounded
 from fastfw._files.text.fields import counted
@@ -67,7 +68,11 @@ def _run(parsed: argparse.Namespace) -> None:
         report = _of_clusters(parsed, result)
     else:
         report = _of_solution(parsed, result)
-    if parsed.json:
+    attempt_all({STANDARD_OUTPUT: lambda: _print(report, as_json=parsed.json)})
+
+
+def _print(report: _Report, *, as_json: bool) -> None:
+    if as_json:
         figures = {
             name: None if isinstance(value, float) and math.isinf(value) else value
             for name, value in asdict(report.found).items()

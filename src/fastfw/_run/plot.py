@@ -35,8 +35,15 @@ def plot(
     pyplot = matplotlib_module("pyplot")
     figure, (left, right) = pyplot.subplots(1, 2, figsize=(9, 3.6), layout="constrained")
     draw_runs(left, right, runs, against, optimum)
-    left.legend()
+    _add_legend(left, [label for label, _ in runs])
     return figure
+
+
+def _add_legend(axes: Any, labels: list[str]) -> None:
+    """As plain text: matplotlib takes $ for a formula, and hides what begins with an underscore."""
+    lines = [line for line in axes.lines if line.get_linestyle() == "-"]
+    for text, label in zip(axes.legend(lines, ["run"] * len(lines)).texts, labels, strict=True):
+        text.set(text=label, parse_math=False, usetex=False)
 
 
 def matplotlib_module(name: str) -> Any:

@@ -19,9 +19,9 @@ from fastfw._cuts.distributed.cluster import host_for
 from fastfw._cuts.earlier import check_same_count, node_matches
 from fastfw._cuts.flows.budget import check_flow_fits
 from fastfw._cuts.flows.host import Host
+from fastfw._cuts.given import given_graph
 from fastfw._files.atomic import FilePath
-from fastfw._files.graphs.given import checked_graph, notes_for_result
-from fastfw._files.graphs.given_weights import chosen_node_weights
+from fastfw._files.graphs.given import notes_for_result
 from fastfw._files.graphs.reading import Reading
 from fastfw._files.partitions.given import checked_partition
 from fastfw._files.saved.checkpoint import Match
@@ -73,7 +73,8 @@ def balanced_cut(
             METIS's has no ceil, and can be stricter by one node. The default is 0.03.
         min_side: Instead, the least share of M on each side.
         start: A balanced partition to judge and to improve on: a boolean or 0/1 array, a mapping
-            by label, the set of one side's labels, or a file as METIS, KaHIP and Scotch write it.
+            by label, the set of one side's labels, networkx's communities, an igraph clustering,
+            or a file as METIS, KaHIP and Scotch write it.
         method: "auto", "h-1sfw", "h-spider-fw", "shcgm" or "hcgm", or an object such as `H1SFW`.
         tol: Stop when the cut is proven to be within this share of the lightest.
         time_limit: Return within about a second of this many seconds.
@@ -123,15 +124,14 @@ class _BalancedCut(Application[BalancedCutResult]):
         host: Host,
     ) -> None:
         self._host = host
-        self._graph, given = chosen_node_weights(
-            checked_graph(graph, reading), node_weights, own=True
-        )
+        self._graph, given = given_graph(graph, reading, node_weights, own=True)
         self._given_weights = given
         weights = np.ones(self._graph.nodes) if given is None else given
         self._instance = instance_of(self._graph.adjacency, weights, *balance)
         self._start: Cut | None = None
         if start is not None:
-            side = checked_partition(start, self._graph.labels)
+            side, notes = checked_partition(start, self._graph)
+            self._graph = replace(self._graph, notes=(*self._graph.notes, *notes))
             check_start(self._instance, side)
             self._start = Cut(self._instance, side)
 

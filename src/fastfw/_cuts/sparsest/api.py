@@ -17,6 +17,7 @@ from fastfw._cuts.distributed.cluster import host_for
 from fastfw._cuts.earlier import check_same_count, node_matches
 from fastfw._cuts.flows.budget import check_flow_fits
 from fastfw._cuts.flows.host import Host
+from fastfw._cuts.given import given_graph
 from fastfw._cuts.multilevel import head_start
 from fastfw._cuts.sparsest.auto import by_default_method
 from fastfw._cuts.sparsest.auto.flow_search import MULTILEVEL_NODES
@@ -25,8 +26,7 @@ from fastfw._cuts.sparsest.model import FORMULATIONS, Instance
 from fastfw._cuts.sparsest.result import CutResult, cut_result
 from fastfw._cuts.sparsest.rounding import Cut
 from fastfw._files.atomic import FilePath
-from fastfw._files.graphs.given import checked_graph, notes_for_result
-from fastfw._files.graphs.given_weights import chosen_node_weights
+from fastfw._files.graphs.given import notes_for_result
 from fastfw._files.graphs.reading import Reading
 from fastfw._files.saved.checkpoint import Match
 from fastfw._methods import Method
@@ -122,9 +122,7 @@ class _SparsestCut(Application[CutResult]):
     ) -> None:
         self._host, self._scope = host, scope
         self._formulation = formulation
-        self._graph, given = chosen_node_weights(
-            checked_graph(graph, reading), node_weights, own=False
-        )
+        self._graph, given = given_graph(graph, reading, node_weights, own=False)
         self._weights = np.ones(self._graph.nodes) if given is None else given
         self._result = partial(cut_result, self._graph.labels, given)
 

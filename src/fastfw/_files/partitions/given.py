@@ -1,63 +1,115 @@
 """The partition that the user passed as `start`, checked."""
 
 import os
-from collections.abc import Hashable, Mapping, Sequence, Set, Sized
+from collections.abc import Collection, Hashable, Iterable, Mapping, Sequence, Set, Sized
 from numbers import Real
+from operator import length_hint
 from typing import Any
 
 import numpy as np
 
-from fastfw._base.arrays import Bools
+from fastfw._base.graph import Graph
+from fastfw._base.names import places_by_name
 from fastfw._base.optional import is_instance
 from fastfw._files.graphs.by_label import ByLabel
-from fastfw._files.partitions.parts import check_length, two_parts
+from fastfw._files.node_order import Matched, notes_on_order
+from fastfw._files.partitions.parts import Partition, check_length, nodes_for, two_parts
 from fastfw._files.partitions.read import read_partition
 
 _KINDS = "a boolean or 0/1 array, a mapping by label, a set of labels, or a file's path"
 
 
-def checked_partition(start: Any, labels: Sequence[Hashable]) -> Bools:
-    """True for the nodes of one of its two parts."""
+def checked_partition(start: Any, graph: Graph) -> Partition:
+    """It may also be one of the whole input, of which the graph is the largest component."""
+    if isinstance(start, Matched):
+        return Partition(start.values)
     if isinstance(start, str | os.PathLike):
-        return read_partition(start, labels)
-    if isinstance(start, Set):
-        return two_parts(_members(start, labels), "start")
-    if isinstance(start, tuple | list) and start and all(isinstance(part, Set) for part in start):
-        return _of_sets(start, labels)  # as networkx returns them
+        return read_partition(start, graph)
     if isinstance(start, tuple) and len(start) == 2 and _is_weight_and_parts(*start):
-        start = start[1]  # as pymetis and KaHIP return them
-    if isinstance(start, Mapping) or is_instance(start, "pandas", "Series"):
-        ordered = ByLabel("start", "part", labels).in_order(start)
-        check_length(len(start), len(labels), "start")
-        return two_parts(ordered, "start")
-    ordered = ByLabel("start", "part", labels).in_order(start)
-    parts = np.asarray(ordered, object if isinstance(ordered, list) else None)
-    if parts.ndim != 1:
-        found = f"an array of the shape {parts.shape}" if parts.ndim else type(start).__name__
-        raise ValueError(f"start must be {_KINDS}, not {found}")
-    names = len(parts) != len(labels) and len(set(map(str, parts[:99]))) == len(parts[:99]) > 1
-    check_length(len(parts), len(labels), "start", "; pass a side's labels as a set" * names)
-    return two_parts(parts.tolist(), "start")
+        start = start[1]  # as pymetis, KaHIP and networkx's minimum cuts return them
+    if is_instance(start, "igraph", "Dendrogram"):
+        raise ValueError("start is a dendrogram; pass its as_clustering(2)")
+    if is_instance(start, "igraph", "Clustering"):
+        start = _of_clustering(start, graph)
+    if isinstance(start, Iterable) and not isinstance(start, Sequence | Set | Mapping):
+        start = start if hasattr(start, "shape") else list(start)
+    labels = graph._whole.labels if graph._whole else graph.labels
+    if (groups := _groups(start, graph, labels)) is not None:
+        return Partition(two_parts(_of_groups(groups, graph, labels), "start"))
+    if isinstance(start, Set):
+        return Partition(two_parts(_members(start, graph, labels), "start"))
+    return _of_values(start, graph)
 
 
 def _is_weight_and_parts(first: object, second: object) -> bool:
     return isinstance(first, Real) and isinstance(second, Sized) and not isinstance(second, str)
 
 
-def _members(side: Set[Any], labels: Sequence[Hashable]) -> list[bool]:
+def _of_clustering(clustering: Any, graph: Graph) -> Any:
+    """By the names of its own graph's nodes, if it has this one's."""
+    parts = clustering.membership
+    if not hasattr(clustering, "graph"):
+        return parts
+    nodes = clustering.graph.vs
+    for key in "name", "_nx_name":  # the second is from igraph.Graph.from_networkx
+        if key in nodes.attributes() and places_by_name(graph.labels, nodes[key]) is not None:
+            return dict(zip(nodes[key], parts, strict=True))
+    return parts
+
+
+def _groups(start: Any, graph: Graph, labels: Sequence[Hashable]) -> list[Any] | None:
+    """If it lists the nodes of each part, as communities do."""
+    items = start.values() if isinstance(start, Mapping) and not isinstance(start, Set) else start
+    if hasattr(start, "shape") or not isinstance(items, Collection) or not items:
+        return None
+    if not all(isinstance(x, Collection) and not isinstance(x, str | bytes) for x in items):
+        return None
+    if isinstance(start, Set):  # its members may be nodes, with tuples or sets for names
+        is_side = not all(isinstance(x, Set) for x in start) or not start.isdisjoint(labels)
+        return None if is_side else list(start)
+    are_pairs = all(isinstance(x, tuple | list) and len(x) == 2 for x in items)
+    return None if are_pairs and 2 * len(items) != graph.nodes else list(items)
+
+
+def _members(side: Collection[Any], graph: Graph, labels: Sequence[Hashable]) -> list[bool]:
     """A file's node 7 is a number, and may be "7" in the user's set."""
-    members = [label in side for label in labels]
-    if sum(members) == len(side):
-        return members
+    try:
+        side = set(side.tolist() if isinstance(side, np.ndarray) else side)
+    except TypeError as error:
+        raise ValueError(f"a node's name in start must be hashable ({error})") from None
+    if side.issubset(labels):
+        return [label in side for label in graph.labels]
     spelled = {str(label): label for label in side}
     for unknown in sorted(spelled.keys() - set(map(str, labels)))[:1]:
         raise ValueError(f"start names node {spelled[unknown]!r}, which the graph does not have")
-    return [str(label) in spelled for label in labels]
+    return [str(label) in spelled for label in graph.labels]
 
 
-def _of_sets(parts: Sequence[Set[Any]], labels: Sequence[Hashable]) -> Bools:
-    members = np.array([_members(part, labels) for part in parts])
-    for node in np.flatnonzero(members.sum(axis=0) != 1)[:1].tolist():
-        count = "more than one" if members[:, node].any() else "no"
-        raise ValueError(f"start has {count} part for node {labels[node]!r}")
-    return two_parts(members.argmax(axis=0).tolist(), "start")
+def _of_groups(groups: list[Any], graph: Graph, labels: Sequence[Hashable]) -> list[int]:
+    pairs = [(node, part) for part, group in enumerate(groups) for node in group]
+    _members([node for node, _ in pairs], graph, labels)  # refuses names that are no nodes
+    parts = dict(pairs)
+    for node in (node for node, part in pairs if parts[node] != part):
+        raise ValueError(f"start has more than one part for node {node!r}")
+    ordered: list[int] = ByLabel("start", "part", graph.labels).in_order(parts)
+    return ordered
+
+
+def _of_values(start: Any, graph: Graph) -> Partition:
+    if isinstance(start, list | tuple) and all(isinstance(x, list) and len(x) == 2 for x in start):
+        start = list(map(tuple, start))
+    labels, kept = nodes_for(length_hint(start), graph)
+    ordered = ByLabel("start", "part", labels).in_order(start)
+    if isinstance(start, Mapping) or is_instance(start, "pandas", "Series"):
+        check_length(len(start), len(labels), "start")
+        parts = ordered
+    else:
+        array = np.asarray(ordered, object if isinstance(ordered, list) else None)
+        if array.ndim != 1:
+            found = f"an array of the shape {array.shape}" if array.ndim else type(start).__name__
+            raise ValueError(f"start must be {_KINDS}, not {found}")
+        parts = array.tolist()
+        names = len(parts) != len(labels) and len(set(map(str, parts[:99]))) == len(parts[:99]) > 1
+        check_length(len(parts), len(labels), "start", "; pass a side's labels as a set" * names)
+    side = two_parts([parts[node] for node in kept], "start")
+    return Partition(side, notes_on_order("start", start, labels))

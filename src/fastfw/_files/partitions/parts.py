@@ -1,15 +1,31 @@
 """What every partition must be, wherever it comes from."""
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from numbers import Real
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from fastfw._base.arrays import Bools
+from fastfw._base.graph import Graph
 from fastfw._files.text.fields import counted
 
 _PARTS_SHOWN = 5
+
+
+class Partition(NamedTuple):
+    side: Bools  # True for the nodes of one of its two parts
+    notes: tuple[str, ...] = ()
+
+
+def nodes_for(count: int, graph: Graph) -> tuple[Sequence[Hashable], Sequence[int]]:
+    """The nodes that so many parts are for, and the places among them of the graph's own.
+
+    They are those of the whole input, if there are more parts than its largest component has nodes.
+    """
+    if graph._whole and count > graph.nodes:
+        return graph._whole.labels, graph._whole.kept.tolist()
+    return graph.labels, range(graph.nodes)
 
 
 def check_length(given: int, nodes: int, name: str, advice: str = "") -> None:

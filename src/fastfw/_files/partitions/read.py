@@ -4,14 +4,15 @@ METIS and KaHIP write each node's part on a line, in the nodes' order. Scotch wr
 nodes, and then a node's number and its part on each line. A table has names in their place.
 """
 
-from collections.abc import Hashable, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from fastfw._base.arrays import Bools, Positions
+from fastfw._base.arrays import Positions
+from fastfw._base.graph import Graph
 from fastfw._files.atomic import FilePath
-from fastfw._files.partitions.parts import check_length, two_parts
+from fastfw._files.node_order import order_notes
+from fastfw._files.partitions.parts import Partition, check_length, nodes_for, two_parts
 from fastfw._files.source import content_of
 from fastfw._files.text.decoding import decode
 from fastfw._files.text.fields import check_count, fault, is_count, is_number, shown, to_float
@@ -30,19 +31,24 @@ class _Columns(NamedTuple):
     scotch: bool = False
 
 
-def read_partition(
-    path: FilePath, labels: Sequence[Hashable], encoding: str | None = None
-) -> Bools:
-    """True for the nodes of one of its two parts."""
+def read_partition(path: FilePath, graph: Graph, encoding: str | None = None) -> Partition:
+    """It may also be one of the whole input, of which the graph is the largest component."""
     with content_of(path) as data:
-        names = [str(label).strip() for label in labels]
+        names = [str(label).strip() for label in (graph._whole or graph).labels]
         rows = split_table(decode(data, encoding)[0]).rows
         nodes, parts, scotch = _titled(rows) or _untitled(_below_header(rows, set(names)))
         numbers = _parts(parts)
+        labels, kept = nodes_for(len(numbers), graph)
+        if len(labels) < len(names):
+            names = [str(label).strip() for label in labels]
         if len(numbers) != len(names):
             check_length(len(numbers), len(names), _NAME, "" if scotch else _stray(nodes, names))
-        side = two_parts(numbers, _NAME)
-        return side if nodes is None else side[_rows_of(nodes, names, numbered=scotch)]
+        by_name = False
+        if nodes is not None:
+            places, by_name = _rows_of(nodes, names, numbered=scotch)
+            kept = places[kept].tolist()
+        side = two_parts([numbers[row] for row in kept], _NAME)
+        return Partition(side, () if by_name else order_notes(_NAME, labels))
 
 
 def _titled(rows: Rows) -> _Columns | None:
@@ -96,15 +102,16 @@ def _parts(cells: Cells) -> list[int]:
     return parts
 
 
-def _rows_of(cells: Cells, names: list[str], *, numbered: bool) -> Positions:
-    """Each node's row. Scotch's numbers may also count the nodes, from 0 or from 1."""
+def _rows_of(cells: Cells, names: list[str], *, numbered: bool) -> tuple[Positions, bool]:
+    """Each node's row, and whether by name: Scotch's numbers may also count, from 0 or from 1."""
     texts, place = list(cells.texts()), dict(zip(names, range(len(names)), strict=True))
     # For spreadsheets, `--out` puts an apostrophe before some names, and all that begin with one.
     bare = [text.removeprefix("'").strip() for text in texts]
     if not place.keys() >= set(texts) or place.keys() == set(bare):
         texts = bare
     nodes = np.array([place.get(text, -1) for text in texts], np.int64)
-    if numbered and nodes.min() < 0:
+    by_name = bool(nodes.min() >= 0)
+    if numbered and not by_name:
         numbers = cells.counts()
         if (base := numbers.min()) in (0, 1) and numbers.max() < base + len(names):
             nodes = numbers - base
@@ -113,4 +120,4 @@ def _rows_of(cells: Cells, names: list[str], *, numbered: bool) -> Positions:
     rows: Positions = np.argsort(nodes, kind="stable")
     for n in rows[1:][np.diff(nodes[rows]) == 0][:1].tolist():
         raise fault(cells.at(n)[0], f"node {shown(texts[n])} is listed twice")
-    return rows
+    return rows, by_name
