@@ -29,6 +29,17 @@ def isa(request):
 
 
 @pytest.fixture
+def metis():
+    return pytest.importorskip("pymetis", reason="it needs pymetis, from the extra `metis`")
+
+
+@pytest.fixture
+def openmp():
+    if not _core.has_openmp:
+        pytest.skip("it needs threads, and this build has no OpenMP")
+
+
+@pytest.fixture
 def shared():
     if not (SHARED / "data").is_dir():
         pytest.skip("the public data sets are not in ../shared/data")

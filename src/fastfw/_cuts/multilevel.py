@@ -1,15 +1,11 @@
 """Multilevel cuts from METIS, in child processes: it prints, may crash, and cannot be stopped."""
 
-import fcntl
 import marshal
 import os
-import selectors
-import signal
-import subprocess
-import sys
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from contextvars import ContextVar
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -17,21 +13,28 @@ from numpy.typing import NDArray
 
 from fastfw import _core
 from fastfw._base.arrays import Bools, Floats, are_equal
-from fastfw._cuts import multilevel_child
-from fastfw._cuts.multilevel_child import NUMBER_BYTES
+from fastfw._cuts.multilevel_child import FAULT, NUMBER_BYTES, ending
+from fastfw._cuts.multilevel_process import Child, Fault, dismiss, exchange, kill, new_child
 
 DEFAULT_SEED = 4321  # what METIS takes if it is given none
 # METIS may be built with 32-bit integers, and doubles some of its sums.
 _LARGEST_SUM = 2**29
-_PIPE_BYTES = 1 << 20
-_POLL_SECONDS = 0.02
-_PARTING_SECONDS = 0.5
 # A try that takes this long has hung: METIS needs a hundredth of it.
 _PATIENCE_SECONDS, _PATIENCE_PER_ARC = 60, 1e-4
-# A third of METIS's time goes to page faults, unless malloc keeps its memory, and in huge pages.
-_TUNABLES = "glibc.malloc.hugetlb=1:glibc.malloc.mmap_max=0:glibc.malloc.trim_threshold=4000000000"
+_OVERDUE = 0.03  # of the patience: a run that ends in a longer silence says so
 
-_spare: ContextVar[subprocess.Popen[bytes] | None] = ContextVar("spare child", default=None)
+
+@dataclass
+class _Record:
+    """How METIS has served one run."""
+
+    causes: list[str] = field(default_factory=list)  # of the tries that failed
+    has_answered: bool = False
+    has_hung: bool = False  # if so, the run does not wait for it again
+
+
+_record: ContextVar[_Record | None] = ContextVar("METIS's record", default=None)
+_spare: ContextVar[Child | None] = ContextVar("spare child", default=None)
 
 
 class Request(NamedTuple):
@@ -60,8 +63,8 @@ def multilevel_cuts(
 ) -> None:
     """Call `found(number, side)` as each request's cut arrives, in any order.
 
-    As many run at a time as the core has threads. A request gets no cut if METIS fails on it or
-    leaves a side empty, if the graph has no edge, or if no process can be started.
+    As many run at a time as the core has threads. A request gets no cut if METIS leaves a side
+    empty, if the graph has no edge, or if METIS fails, which `metis_notes` then tells.
 
     Raises:
         _core.Cancelled: The deadline of `cancelled_at` has passed.
@@ -70,51 +73,78 @@ def multilevel_cuts(
         if not (0 < request.share < 1 and 0 <= request.imbalance < np.inf):
             raise ValueError(f"the share must lie in (0, 1), and the imbalance from 0: {request}")
     _core.check_alarm()
-    if not requests or adjacency.nnz == 0:
+    record = _record.get() or _Record()
+    if not requests or adjacency.nnz == 0 or record.has_hung:
         return
-    size = NUMBER_BYTES + len(node_weights)
-    unread = bytearray()
-    with _child() as child:
-        if child is None:
-            return
-        for piece in _exchange(child, _job(adjacency, node_weights, requests)):
-            unread += piece
-            while len(unread) >= size:
-                number = int.from_bytes(unread[:NUMBER_BYTES])
-                side = np.frombuffer(unread[NUMBER_BYTES:size], np.uint8) != 0
-                del unread[:size]
+    patience, unanswered = _PATIENCE_SECONDS + _PATIENCE_PER_ARC * adjacency.nnz, len(requests)
+    try:
+        with _child() as child:
+            job = _job(adjacency, node_weights, requests, patience)
+            for number, reply in _replies(child, job, patience, record):
+                unanswered -= 1
+                if number == FAULT:
+                    record.causes.append(reply.decode(errors="replace"))
+                    continue
+                record.has_answered, side = True, np.frombuffer(reply, np.uint8) != 0
                 if side.any() and not side.all():
                     found(number, side)
+        if unanswered:
+            raise Fault(f"its process {ending(child.returncode)}")
+    except Fault as fault:
+        record.causes.append(str(fault))
+
+
+@contextmanager
+def metis_watched() -> Iterator[None]:
+    """Keep the block's faults for `metis_notes`."""
+    token = _record.set(_Record())
+    try:
+        yield
+    finally:
+        _record.reset(token)
+
+
+def metis_notes() -> tuple[str, ...]:
+    """What a result should say of METIS. The first fault is named, as it may cause the others."""
+    if (record := _record.get()) is None or not record.causes:
+        return ()
+    loss = "some of METIS's cuts are missing" if record.has_answered else "METIS gave no cut"
+    return (f"{loss}, so a better cut may have been overlooked: {record.causes[0]}",)
 
 
 @contextmanager
 def head_start() -> Iterator[None]:
     """Have the child for the block's first cuts start now, if the core may use a second thread."""
-    token = _spare.set(_new_child() if _core.thread_count() > 1 else None)
+    token = _spare.set(None)
     try:
+        if _core.thread_count() > 1:
+            with suppress(Fault):  # it recurs, and is recorded, if cuts are asked for
+                _spare.set(new_child())
         yield
     finally:
         unused = _spare.get()
         _spare.reset(token)
         if unused is not None:
-            _kill(unused)
+            kill(unused)
 
 
 def integer_weights(weights: Floats) -> NDArray[np.int64]:
-    """Positive integers in nearly the same ratios, whose sum METIS can hold.
+    """Integers in nearly the same ratios, whose sum METIS can hold. Only 0 becomes 0.
 
     Whole numbers, and whole multiples of the least weight, stay exact if they fit.
     """
-    if weights.sum() <= _LARGEST_SUM and (weights == np.rint(weights)).all():
+    may_fit = weights.max() <= _LARGEST_SUM and weights.sum() <= _LARGEST_SUM
+    if may_fit and (weights == np.rint(weights)).all():
         return weights.astype(np.int64)
-    shares = weights / weights.max()
-    least = max(float(shares.min()), 1 / _LARGEST_SUM)
-    scale = _LARGEST_SUM / float(shares.sum())
-    if scale * least >= 1:
-        multiples = shares / least
-        if np.abs(multiples - np.rint(multiples)).max() < 1e-6:
-            scale = 1 / least
-    whole: NDArray[np.int64] = np.maximum(np.rint(shares * scale), 1).astype(np.int64)
+    with np.errstate(under="ignore"):
+        is_positive, shares = weights > 0, weights / weights.max()
+        least = float(shares.min(where=is_positive, initial=1))
+        scale = _LARGEST_SUM / float(shares.sum())
+        if scale * least >= 1:
+            multiples = shares / least
+            if np.abs(multiples - np.rint(multiples)).max() < 1e-6:
+                scale = 1 / least
+        whole: NDArray[np.int64] = np.maximum(np.rint(shares * scale), is_positive).astype(np.int64)
     return whole
 
 
@@ -123,16 +153,19 @@ def _none_if_ones(weights: Floats) -> NDArray[np.int64]:
     return np.empty(0, np.int64) if are_ones else integer_weights(weights)
 
 
-def _job(adjacency: Any, node_weights: Floats, requests: Sequence[Request]) -> list[memoryview]:
+def _job(
+    adjacency: Any, node_weights: Floats, requests: Sequence[Request], patience: float
+) -> list[memoryview]:
     graph = [
         np.ascontiguousarray(adjacency.indptr, np.int64),
         np.ascontiguousarray(adjacency.indices, np.int64),
-        *(_none_if_ones(weights) for weights in (adjacency.data, node_weights)),
+        np.maximum(_none_if_ones(adjacency.data), 1),  # METIS takes 0 only for a node
+        _none_if_ones(node_weights),
     ]
     header = {
         "parent": os.getpid(),
         "workers": _core.thread_count(),
-        "patience": int(_PATIENCE_SECONDS + _PATIENCE_PER_ARC * adjacency.nnz),
+        "lifetime": int(2 * patience),  # of a worker, should nobody be left to kill it
         "lengths": [len(values) for values in graph],
         "requests": [
             (float(r.share), float(r.imbalance), int(r.seed) % 2**31, bool(r.recursive))
@@ -142,80 +175,30 @@ def _job(adjacency: Any, node_weights: Floats, requests: Sequence[Request]) -> l
     return [memoryview(marshal.dumps(header)), *(values.data.cast("B") for values in graph)]
 
 
-def _new_child() -> subprocess.Popen[bytes] | None:
-    """In a session of its own, so that the terminal's Ctrl-C reaches only us."""
-    if not sys.executable or getattr(sys, "frozen", False):  # or it would start the user's program
-        return None
-    path = [entry for entry in sys.path if isinstance(entry, str)]
-    tunables = _TUNABLES + ":" + os.environ.get("GLIBC_TUNABLES", "")  # the last setting wins
-    try:
-        return subprocess.Popen(
-            [sys.executable, "-S", "-P", multilevel_child.__file__, *path],
-            bufsize=0,
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            stderr=subprocess.DEVNULL,
-            env={**os.environ, "GLIBC_TUNABLES": tunables},
-            start_new_session=True,
-        )
-    except (OSError, ValueError):
-        return None
-
-
 @contextmanager
-def _child() -> Iterator[subprocess.Popen[bytes] | None]:
-    child = _spare.get() or _new_child()
+def _child() -> Iterator[Child]:
+    child = _spare.get() or new_child()
     try:
         _spare.set(None)
         yield child
     finally:
-        if child is not None:
-            _dismiss(child)
+        dismiss(child)
 
 
-def _dismiss(child: subprocess.Popen[bytes]) -> None:
-    """Closed pipes tell the child to kill and reap its workers. What is left then is killed."""
-    assert child.stdin and child.stdout
+def _replies(
+    child: Child, job: list[memoryview], patience: float, record: _Record
+) -> Iterator[tuple[int, bytearray]]:
+    unread, head, silence = bytearray(), 2 * NUMBER_BYTES, 0.0
     try:
-        child.stdin.close()
-        with selectors.DefaultSelector() as selector:
-            selector.register(child.stdout, selectors.EVENT_READ)
-            while selector.select(_PARTING_SECONDS) and child.stdout.read(1 << 20):
-                pass
-    finally:
-        _kill(child)
-
-
-def _kill(child: subprocess.Popen[bytes]) -> None:
-    # The child has not been waited for, so the group's number is still its own.
-    with child, suppress(ProcessLookupError, PermissionError):
-        os.killpg(child.pid, signal.SIGKILL)
-
-
-def _exchange(child: subprocess.Popen[bytes], job: list[memoryview]) -> Iterator[bytes]:
-    """Send the job and yield what comes back, without ever blocking for long."""
-    assert child.stdin and child.stdout
-    os.set_blocking(child.stdin.fileno(), False)
-    with suppress(AttributeError, OSError):  # in a small pipe, the two would mostly take turns
-        fcntl.fcntl(child.stdin, fcntl.F_SETPIPE_SZ, _PIPE_BYTES)
-    with selectors.DefaultSelector() as selector:
-        selector.register(child.stdin, selectors.EVENT_WRITE)
-        selector.register(child.stdout, selectors.EVENT_READ)
-        while True:
-            _core.check_alarm()
-            for key, _ in selector.select(_POLL_SECONDS):
-                if key.fileobj is child.stdout:
-                    if not (piece := os.read(key.fd, 1 << 20)):
-                        return
-                    yield piece
-                    continue
-                try:
-                    job[0] = job[0][os.write(key.fd, job[0]) :]
-                except BlockingIOError:
-                    continue
-                except BrokenPipeError:
-                    return
-                if not job[0]:
-                    del job[0]
-                if not job:
-                    selector.unregister(child.stdin)
+        for piece, silence in exchange(child, job):
+            if silence > patience:
+                record.has_hung = True
+                raise Fault(f"it hung, and was stopped after {patience:.0f} s")
+            unread += piece
+            while len(unread) >= (end := head + int.from_bytes(unread[NUMBER_BYTES:head])):
+                yield int.from_bytes(unread[:NUMBER_BYTES]), unread[head:end]
+                del unread[:end]
+    except _core.Cancelled:
+        if silence > _OVERDUE * patience:
+            record.causes.append(f"it had not answered for {silence:.0f} s when time was up")
+        raise

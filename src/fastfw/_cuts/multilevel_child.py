@@ -6,7 +6,8 @@ input closes or its parent dies.
 
 Its arguments are the parent's `sys.path`.
 A job is a marshalled dictionary and then the graph's four arrays, without weights that are all 1.
-A reply is the request's number in `NUMBER_BYTES` bytes, and then a byte for each node.
+A reply is the request's number and a length, in `NUMBER_BYTES` bytes each, and then a byte for each
+node. In that of a try that failed, `FAULT` stands for the number, and the cause for the nodes.
 """
 
 from __future__ import annotations
@@ -26,6 +27,8 @@ if TYPE_CHECKING:
     from typing import Any, BinaryIO, NoReturn
 
 NUMBER_BYTES = 4
+FAULT = 256**NUMBER_BYTES - 1
+_EXPLAINED = 3  # the exit status of a worker that has written a cause in place of a side
 _POLL_SECONDS = 0.1
 
 
@@ -39,10 +42,20 @@ def main() -> None:
     with suppress(Exception):  # the workers have another way
         _compiled_half()  # once for all workers, and perhaps before the job is there
     source = os.fdopen(0, "rb", closefd=False)
-    job = marshal.load(source)
-    graph = [array("q", [0]) * length for length in job["lengths"]]
-    if all(source.readinto(values) == 8 * len(values) for values in graph):
-        _supervise(graph, job, replies)
+    try:
+        job = marshal.load(source)
+        graph = [array("q", [0]) * length for length in job["lengths"]]
+        if all(source.readinto(values) == 8 * len(values) for values in graph):
+            _supervise(graph, job, replies)
+    except (OSError, MemoryError) as error:  # such as a fork that is refused
+        _reply(replies, FAULT, _cause(error))
+
+
+def ending(status: int) -> str:
+    """How a process with this exit code ended."""
+    if status >= 0:
+        return f"ended without an answer, with the exit status {status}"
+    return f"crashed or was killed ({signal.strsignal(-status)})"
 
 
 def _supervise(graph: list[array[int]], job: Any, replies: BinaryIO) -> None:
@@ -57,7 +70,7 @@ def _supervise(graph: list[array[int]], job: Any, replies: BinaryIO) -> None:
                 pipe, inlet = os.pipe()
                 if (worker := os.fork()) == 0:
                     os.close(replies.fileno())  # so that the parent notices when we are gone
-                    _work(graph, request, job["patience"], inlet)
+                    _work(graph, request, job["lifetime"], inlet)
                 os.close(inlet)
                 running[pipe] = worker, number, bytearray()
             for pipe in select.select([0, *running], [], [], _POLL_SECONDS)[0]:
@@ -69,23 +82,42 @@ def _supervise(graph: list[array[int]], job: Any, replies: BinaryIO) -> None:
                     continue
                 del running[pipe]
                 os.close(pipe)
-                if os.waitpid(worker, 0)[1] == 0 and len(side) == len(graph[0]) - 1:
-                    replies.write(number.to_bytes(NUMBER_BYTES) + side)
-                    replies.flush()
+                status = os.waitstatus_to_exitcode(os.waitpid(worker, 0)[1])
+                if status == 0 and len(side) == len(graph[0]) - 1:
+                    _reply(replies, number, side)
+                else:
+                    is_explained = status == _EXPLAINED and side
+                    _reply(
+                        replies, FAULT, side if is_explained else f"it {ending(status)}".encode()
+                    )
     finally:
         for worker, _, _ in running.values():
             os.kill(worker, signal.SIGKILL)  # METIS catches SIGTERM
             os.waitpid(worker, 0)
 
 
-def _work(graph: list[array[int]], request: Any, patience: int, inlet: int) -> NoReturn:
+def _reply(replies: BinaryIO, number: int, content: bytes | bytearray) -> None:
+    replies.write(number.to_bytes(NUMBER_BYTES) + len(content).to_bytes(NUMBER_BYTES) + content)
+    replies.flush()
+
+
+def _cause(error: Exception) -> bytes:
+    what = "pymetis could not be imported" if isinstance(error, ImportError) else "it failed"
+    message = " ".join(f"{type(error).__name__}: {error}".split()).removesuffix(":")
+    return f"{what} ({message})".encode(errors="replace")
+
+
+def _work(graph: list[array[int]], request: Any, lifetime: int, inlet: int) -> NoReturn:
     try:
         signal.signal(signal.SIGALRM, signal.SIG_DFL)
-        signal.alarm(patience)
-        side = _bisect(graph, *request)
+        signal.alarm(lifetime)
+        try:
+            content, status = _bisect(graph, *request), 0
+        except Exception as error:
+            content, status = _cause(error), _EXPLAINED
         with os.fdopen(inlet, "wb") as out:
-            out.write(side)
-        os._exit(0)
+            out.write(content)
+        os._exit(status)
     finally:
         os._exit(1)
 

@@ -20,6 +20,7 @@ from fastfw._cuts.earlier import check_same_count, node_matches
 from fastfw._cuts.flows.budget import check_flow_fits
 from fastfw._cuts.flows.host import Host
 from fastfw._cuts.given import given_graph
+from fastfw._cuts.multilevel import metis_notes, metis_watched
 from fastfw._files.atomic import FilePath
 from fastfw._files.graphs.given import notes_for_result
 from fastfw._files.graphs.reading import Reading
@@ -108,7 +109,7 @@ def balanced_cut(
     """
     options, reading = Options.among(locals()), Reading.among(locals())
     check_balance(imbalance, min_side)
-    with host_for(client, options) as host:
+    with host_for(client, options) as host, metis_watched():
         balance = imbalance, min_side
         return run(_BalancedCut(graph, reading, node_weights, balance, start, host), options)
 
@@ -151,7 +152,7 @@ class _BalancedCut(Application[BalancedCutResult]):
 
     def reported(self, result: BalancedCutResult) -> BalancedCutResult:
         notes = notes_for_result(self._graph, tight=result.status is Status.OPTIMAL)
-        result = replace(result, notes=(*notes, *result.notes, *self._host.notes))
+        result = replace(result, notes=(*notes, *result.notes, *self._host.notes, *metis_notes()))
         return result if self._start is None else with_start(result, self._start.weight)
 
     def start(

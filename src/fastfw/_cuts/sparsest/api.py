@@ -18,7 +18,7 @@ from fastfw._cuts.earlier import check_same_count, node_matches
 from fastfw._cuts.flows.budget import check_flow_fits
 from fastfw._cuts.flows.host import Host
 from fastfw._cuts.given import given_graph
-from fastfw._cuts.multilevel import head_start
+from fastfw._cuts.multilevel import head_start, metis_notes, metis_watched
 from fastfw._cuts.sparsest.auto import by_default_method
 from fastfw._cuts.sparsest.auto.flow_search import MULTILEVEL_NODES
 from fastfw._cuts.sparsest.by_homotopy import by_homotopy
@@ -106,7 +106,7 @@ def sparsest_cut(
     check_choice("formulation", formulation, FORMULATIONS)
     if options.method is None and formulation != "folded":
         raise ValueError(f"formulation={formulation!r} needs one of the paper's methods")
-    with host_for(client, options) as host, ExitStack() as scope:
+    with host_for(client, options) as host, metis_watched(), ExitStack() as scope:
         return run(_SparsestCut(graph, reading, node_weights, formulation, host, scope), options)
 
 
@@ -140,7 +140,7 @@ class _SparsestCut(Application[CutResult]):
 
     def reported(self, result: CutResult) -> CutResult:
         notes = notes_for_result(self._graph, tight=result.status is Status.OPTIMAL)
-        return replace(result, notes=(*notes, *result.notes, *self._host.notes))
+        return replace(result, notes=(*notes, *result.notes, *self._host.notes, *metis_notes()))
 
     def start(
         self, options: Options, rng: Generator, earlier: CutResult | None
