@@ -78,6 +78,41 @@ def test_bad_input_exits_with_2(flags, cause, run):
     assert cause in err
 
 
+@pytest.mark.parametrize(
+    ("edges", "flags", "cause"),
+    [
+        ("1 2\n3 4\n4 5\n5 6\n", "g.part --largest-component", "only 4 of the 6 nodes"),
+        ("a b\nc d\nd e\ne f\n", "g.map --largest-component", "only 4 of the 6 nodes"),
+        ("0 1\n1 3\n3 4\n", "g.part.2", "the 4 nodes have numbers from 0 to 4"),
+        ("5 6\n6 7\n7 8\n", "g --out-format kahip", "numbers from 5 to 8"),
+    ],
+)
+def test_a_partition_whose_lines_would_be_other_nodes_is_not_written(edges, flags, cause, run):
+    Path("g.edges").write_text(edges)
+    status, out, err = run(f"bisect g.edges --out {flags}")
+    assert (status, out) == (2, "") and cause in err
+    assert not Path(flags.split()[0]).exists()
+    assert run(f"bisect g.edges --out {flags} --out-format csv")[0] == 0
+
+
+def test_a_partitions_lines_go_by_number_or_say_their_order(run):
+    Path("g.edges").write_text("3 0\n0 2\n2 1\n")
+    assert "order" not in run("bisect g.edges --out g.part")[1]
+    assert Path("g.part").read_text() == "0\n1\n1\n0\n"
+    assert "order of the graph's nodes ('007', 'Zoë'" in run("bisect g.csv --out g.part")[1]
+    assert "order of the graph's" in run("bisect g.csv --start g.part")[1]
+    assert "order" not in run("bisect g.csv --node-weights degree --imbalance 0.5 --out g.txt")[1]
+    assert "order" not in run("bisect g.csv --start g.txt --imbalance 0.5")[1]
+
+
+def test_the_imbalance_is_kahips(run, capsys):
+    Path("g.edges").write_text("1 2\n2 3\n3 4\n4 5\n")
+    assert "2 against 3" in run("bisect g.edges --imbalance 0")[1]  # 3 is 1.2 times the half
+    with pytest.raises(SystemExit):
+        run("bisect --help")
+    assert "rounded up to a whole number, as in KaHIP" in " ".join(capsys.readouterr().out.split())
+
+
 def test_a_metis_files_node_weights(run):
     Path("w.graph").write_text("4 3 010\n3 2\n1 1 3\n1 2 4\n1 3\n")
     out = run("bisect w.graph --max-iter 1")[1]

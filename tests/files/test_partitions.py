@@ -2,6 +2,7 @@
 
 import gzip
 
+import igraph
 import networkx as nx
 import numpy as np
 import pandas as pd
@@ -46,6 +47,16 @@ def file(tmp_path):
         pd.Series([False, True, False, False]),
         {"a"},
         ({"b", "c", "d"}, frozenset("a")),
+        {frozenset("bcd"), frozenset("a")},
+        [["a"], ["b", "c", "d"]],
+        (1.5, (["a"], np.array(["b", "c", "d"]))),
+        {0: {"a"}, 1: {"b", "c", "d"}},
+        {0: {"a"}, 1: {"b", "c", "d"}}.values(),
+        [["a", 2], ["b", 1], ["c", 1], ["d", 1]],
+        igraph.Clustering([0, 1, 0, 0]),
+        igraph.VertexClustering(igraph.Graph(4), [1, 0, 1, 1]),
+        igraph.VertexClustering(igraph.Graph(4, vertex_attrs={"name": list("abcd")}), [1, 0, 0, 0]),
+        igraph.Cut(igraph.Graph.from_networkx(nx.path_graph("abcd")), 1, [0], [0], [1, 2, 3]),
     ],
 )
 def test_objects(start):
@@ -68,6 +79,11 @@ def test_objects(start):
         (np.array([0, np.nan, 0, 0]), "nan, which is no part"),
         (pd.Series([0, None, 1, 1], dtype="Int64"), "which is no part"),
         (np.eye(4), "shape"),
+        (igraph.VertexClustering(igraph.Graph(4), [0, 1, 2, 2]), "has 3 parts"),
+        (igraph.VertexClustering(igraph.Graph(3), [0, 1, 1]), "the parts of 3 nodes"),
+        (igraph.Graph.Ring(4).community_fastgreedy(), "as_clustering"),
+        ([["a"], ["b"], ["c", "d"]], "has 3 parts"),
+        ([["a"], ["b", "c"]], "no part for node 'd'"),
         (3, "not int"),
     ],
 )
@@ -159,6 +175,74 @@ def test_node_weights_that_cannot_be_balanced(file):
     with pytest.raises(ValueError, match=r"2 weights for a node.*node_weights='unit'"):
         fastfw.balanced_cut(graph)
     assert fastfw.balanced_cut(graph, node_weights="unit", max_iter=0).weight == 1
+
+
+def test_what_igraph_and_networkx_find_is_a_start():
+    graph = nx.barbell_graph(5, 0)
+    twin = igraph.Graph.from_networkx(graph)
+    for start in [
+        twin.mincut(),
+        twin.mincut().partition,
+        twin.community_fastgreedy().as_clustering(2),
+        nx.stoer_wagner(graph),
+        nx.community.louvain_communities(graph, seed=0),
+        nx.community.asyn_fluidc(nx.Graph(graph), 2, seed=1),
+        next(nx.community.girvan_newman(graph)),
+    ]:
+        assert fastfw.balanced_cut(graph, start=start, max_iter=0).start_weight == 1
+
+
+@pytest.mark.parametrize(
+    ("labels", "is_doubtful"),
+    [
+        ([0, 1, 2, 3], False),
+        (NUMBERS, False),
+        (list("abcd"), False),
+        (NAMES, True),
+        ([2, 0, 3, 1], True),
+        ([1, 2, 4, 7], True),
+        (["1", "10", "2", "3"], True),
+    ],
+)
+def test_values_without_names_are_noted_if_the_order_is_in_doubt(labels, is_doubtful, file):
+    def noted(**given):
+        notes = fastfw.balanced_cut(nx.path_graph(labels), max_iter=0, **given).notes
+        return any("order" in note for note in notes)
+
+    halves, weights = [0, 0, 1, 1], [1, 2, 2, 1]
+    for form in list, np.array, pd.Series, iter:
+        if form is not pd.Series or labels != [2, 0, 3, 1]:
+            assert noted(start=form(halves)) == is_doubtful
+        assert noted(node_weights=form(weights)) == is_doubtful
+    assert noted(start=file("0\n0\n1\n1\n")) == noted(start=(1, halves)) == is_doubtful
+    by_name = dict(zip(labels, halves, strict=True))
+    table = file("".join(f"{label},{part}\n" for label, part in by_name.items()))
+    for start in by_name, by_name.items(), set(labels[:2]), table:
+        assert not noted(start=start, node_weights=nx.path_graph(labels).degree)
+
+
+def test_names_that_a_matrix_cannot_use_are_noted():
+    start = pd.Series([0, 0, 1, 1], NAMES)
+    part = fastfw.balanced_cut(nx.to_numpy_array(nx.path_graph(4)), start=start, max_iter=0)
+    assert part.start_weight == 1 and "in its own order" in part.notes[0]
+
+
+def test_a_start_may_be_for_the_whole_input(file):
+    graph = nx.Graph()
+    graph.add_nodes_from("pabqcd")
+    graph.add_edges_from(["pq", "ab", "bc", "cd"])
+    whole = dict(zip("pabqcd", [2, 0, 1, 2, 1, 0], strict=True))
+
+    def weight(start):
+        return fastfw.balanced_cut(graph, largest_component=True, start=start).start_weight
+
+    for start in whole, list(whole.values()), pd.Series(whole), [0, 1, 1, 0], set("adp"):
+        assert weight(start) == 2
+    assert weight([set("ad"), set("pq"), set("bc")]) == 2
+    for text in "2\n0\n1\n2\n1\n0\n", "0\n1\n1\n0\n", pd.Series(whole).sort_index().to_csv():
+        assert weight(file(text)) == 2
+    with pytest.raises(ValueError, match="wrong length"):
+        weight([0, 1, 1, 0, 0])
 
 
 def test_what_networkx_returns_is_a_start():

@@ -1,3 +1,5 @@
+from xml.etree import ElementTree
+
 import matplotlib
 import numpy as np
 import pytest
@@ -38,6 +40,19 @@ def test_a_cut_shows_its_gap(adjacency, against):
     figure = cut.plot(against=against)
     figure.canvas.draw()
     assert figure.axes[1].lines[0].get_ydata()[-1] == cut.gap
+
+
+def test_labels_are_text(tmp_path):
+    cut = fastfw.sparsest_cut(np.ones((3, 3)))
+    labels = ["a_$1_$2", "_first", "_nolegend_", r"$\nosuch$", r"5\$", "50% & <b>"]
+    for optimum in None, 1.0:
+        figure = fastfw.plot(dict.fromkeys(labels, cut), optimum=optimum)
+        with matplotlib.rc_context({"svg.fonttype": "none"}):
+            figure.savefig(tmp_path / "runs.svg")
+        drawn = {element.text for element in ElementTree.parse(tmp_path / "runs.svg").iter()}
+        assert drawn >= set(labels)
+        colours = [line.get_color() for line in figure.axes[0].get_legend().get_lines()]
+        assert colours == [line.get_color() for line in figure.axes[1].lines]
 
 
 def test_mistakes():

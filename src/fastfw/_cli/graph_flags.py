@@ -24,9 +24,8 @@ def add_graph_flags(
 ) -> None:
     """Add them, and the file itself."""
     parser.add_argument("file", metavar=metavar, help=f"{content}, or - for standard input")
-    add = parser.add_argument_group(
-        "the graph", "What is not given here is told from the file."
-    ).add_argument
+    group = parser.add_argument_group("the graph", "What is not given here is told from the file.")
+    add = group.add_argument
     add("--largest-component", action="store_true", help="keep only the largest connected part")
     add("--unweighted", action="store_true", help="ignore the file's edge weights")
     add("--weight", metavar="NAME", help="the column or attribute that holds the edge weights")

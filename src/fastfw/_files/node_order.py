@@ -53,15 +53,19 @@ def order_notes(argument: str, labels: Sequence[Hashable]) -> tuple[str, ...]:
 def notes_on_order(argument: str, values: Any, labels: Sequence[Hashable]) -> tuple[str, ...]:
     """For anything that `ByLabel` takes, but for an iterator."""
     if is_instance(values, "pandas", "Series") or is_instance(values, "pandas", "DataFrame"):
-        positions = range(len(labels))
-        if values.index.tolist() != list(positions):
-            return ()
-        if {*map(str, labels)} == {*map(str, positions)} and not is_evident(labels):
-            return (f"{argument} is matched by its index, and not in {listed_order(labels)}",)
-    elif (
-        isinstance(values, str | Mapping | Set)
-        or not isinstance(values, Iterable)
-        or (not hasattr(values, "shape") and are_pairs(values))
-    ):
+        return _notes_on_index(argument, values.index.tolist(), labels)
+    if isinstance(values, str | Mapping | Set) or not isinstance(values, Iterable):
         return ()
+    has_names = not hasattr(values, "shape") and are_pairs(values)
+    return () if has_names else order_notes(argument, labels)
+
+
+def _notes_on_index(argument: str, index: list[Any], labels: Sequence[Hashable]) -> tuple[str, ...]:
+    positions = list(range(len(labels)))
+    if index != positions:
+        is_unused = list(labels) == positions and not any(str(name).isdigit() for name in index)
+        note = f"the graph's nodes have no names, so {argument} is taken in its own order"
+        return (note,) if is_unused else ()
+    if {*map(str, labels)} == {*map(str, positions)} and not is_evident(labels):
+        return (f"{argument} is matched by its index, and not in {listed_order(labels)}",)
     return order_notes(argument, labels)

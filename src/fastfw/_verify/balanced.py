@@ -39,8 +39,11 @@ class BalancedClaims(Sided, Protocol):
     def start_gap(self) -> float | None: ...
 
 
-def verify_balanced_cut(graph: Graph, result: BalancedClaims) -> Verification:
-    """Recheck the cut's balance and weight, its bounds, their gap and its history."""
+def verify_balanced_cut(graph: Graph, result: BalancedClaims, slack: float) -> Verification:
+    """Recheck the cut's balance and weight, its bounds, their gap and its history.
+
+    The edges' weights are known only to within the share `slack`.
+    """
     adjacency, (side, mass) = graph.adjacency, checked_nodes(result, graph)
     if result.certificate is None:
         raise VerificationError("the result has no certificate; only method='auto' makes one")
@@ -52,7 +55,7 @@ def verify_balanced_cut(graph: Graph, result: BalancedClaims) -> Verification:
             raise VerificationError(
                 f"the cut gives a {claim.name} of {float(cut)!r}, not {claim.value!r}"
             )
-    if upper.value < cut:
+    if upper.value * (1 + slack) < cut:
         raise VerificationError(f"the cut does not attain the {upper.name} of {upper.value!r}")
     if figure(result, "infeasibility").value != 0:
         raise VerificationError(f"the infeasibility is 0, not {result.infeasibility!r}")
@@ -60,7 +63,7 @@ def verify_balanced_cut(graph: Graph, result: BalancedClaims) -> Verification:
     bound = (
         _proven_bound(adjacency, mass, result.certificate, min_side, lower.value) if cut else 0.0
     )
-    if lower.value > bound:
+    if lower.value > bound * (1 + slack):
         raise VerificationError(
             f"the certificate proves a {lower.name} of {bound!r}, not {lower.value!r}"
         )

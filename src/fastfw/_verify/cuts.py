@@ -55,8 +55,11 @@ class CutClaims(Sided, Protocol):
     def x(self) -> Floats: ...
 
 
-def verify_sparsest_cut(graph: Graph, result: CutClaims) -> Verification:
-    """Recheck the cut's sparsity, its bounds, their gap and its history."""
+def verify_sparsest_cut(graph: Graph, result: CutClaims, slack: float) -> Verification:
+    """Recheck the cut's sparsity, its bounds, their gap and its history.
+
+    The edges' weights are known only to within the share `slack`.
+    """
     adjacency, (side, mass) = graph.adjacency, checked_nodes(result, graph)
     if result.certificate is None:
         raise VerificationError("the result has no certificate; only method='auto' makes one")
@@ -77,13 +80,13 @@ def verify_sparsest_cut(graph: Graph, result: CutClaims) -> Verification:
     bound = _proven_bound(adjacency, mass, result.certificate, wanted) if sparsity else 0.0
     sparsity_bound = rounded_down(Fraction(bound) / pairs)
     for claim, proven in (lower, bound), (lower_sparsity, sparsity_bound):
-        if claim.value > proven:
+        if claim.value > proven * (1 + slack):
             raise VerificationError(
                 f"the certificate proves a {claim.name} of {proven!r}, not {claim.value!r}"
             )
 
     # With both bounds proven, neither can cross the other.
-    _check_solution(adjacency, mass, result, sparsity * pairs, upper)
+    _check_solution(adjacency, mass, result, sparsity * pairs * (1 - Fraction(slack)), upper)
     check_gaps(result)
     if result.status not in STATUSES or (result.status == "optimal" and math.isinf(result.gap)):
         raise VerificationError(f"no cut with this gap has the status '{result.status}'")

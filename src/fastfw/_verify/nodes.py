@@ -12,6 +12,8 @@ from fastfw._files.graphs.given import checked_graph, notes_for_result
 from fastfw._files.graphs.reading import Reading
 from fastfw._verify.claims import Verification, VerificationError
 
+_SUMS_DIFFER = 1e-13  # relatively, when up to about a million terms are added in another order
+
 
 @dataclass(frozen=True, kw_only=True)
 class CutVerification(Verification):
@@ -21,7 +23,7 @@ class CutVerification(Verification):
 
 
 def verified_by_name(
-    check: Callable[[Graph, Any], Verification], source: Any, result: Any, reading: Reading
+    check: Callable[[Graph, Any, float], Verification], source: Any, result: Any, reading: Reading
 ) -> CutVerification:
     """Numbers that may be mere positions are tried as names, and then as positions."""
     graph = checked_graph(source, replace(reading, largest_component=False))
@@ -29,10 +31,10 @@ def verified_by_name(
         graph = component_for(result, graph)
     _check_counts(result, graph)
     first, *others = pairings(result.labels, graph.labels)
-    errors = []
+    slack, errors = _slack(graph, source), []
     for way in first, *(way for way in others if not way.defies_names):
         try:
-            found = check(Graph(way.as_earlier(graph.adjacency), result.labels), result)
+            found = check(Graph(way.as_earlier(graph.adjacency), result.labels), result, slack)
         except VerificationError as error:
             errors.append(f"{error}{f'; the nodes are matched {way.doubt}' * bool(way.doubt)}")
         else:
@@ -51,6 +53,13 @@ def component_for(result: Any, graph: Graph) -> Graph:
             named = Graph(rows[:, places].sorted_indices(), result.labels, largest.notes)
             return named if largest_component_of(named) is named else largest
     return largest
+
+
+def _slack(graph: Graph, source: Any) -> float:
+    """The share of an edge's weight that depends on the order of the input's rows."""
+    notes = (*graph.notes, *(source.notes if isinstance(source, Graph) else ()))
+    is_summed = any("weights added" in note for note in notes)
+    return _SUMS_DIFFER if is_summed and (graph.adjacency.data % 1).any() else 0.0
 
 
 def _check_counts(result: Any, graph: Graph) -> None:

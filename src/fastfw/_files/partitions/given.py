@@ -1,7 +1,7 @@
 """The partition that the user passed as `start`, checked."""
 
 import os
-from collections.abc import Collection, Hashable, Iterable, Mapping, Sequence, Set, Sized
+from collections.abc import Collection, Hashable, ItemsView, Iterable, Mapping, Sequence, Set, Sized
 from numbers import Real
 from operator import length_hint
 from typing import Any
@@ -31,8 +31,9 @@ def checked_partition(start: Any, graph: Graph) -> Partition:
         raise ValueError("start is a dendrogram; pass its as_clustering(2)")
     if is_instance(start, "igraph", "Clustering"):
         start = _of_clustering(start, graph)
-    if isinstance(start, Iterable) and not isinstance(start, Sequence | Set | Mapping):
-        start = start if hasattr(start, "shape") else list(start)
+    is_kept = isinstance(start, Sequence | Set | Mapping) or hasattr(start, "shape")
+    if isinstance(start, ItemsView) or (isinstance(start, Iterable) and not is_kept):
+        start = list(start)
     labels = graph._whole.labels if graph._whole else graph.labels
     if (groups := _groups(start, graph, labels)) is not None:
         return Partition(two_parts(_of_groups(groups, graph, labels), "start"))
