@@ -26,6 +26,7 @@ _FEW = 0.1  # bounds on a smaller share of the entries are cheaper as rows
 class _Constraints(ABC):
     _has_multipliers = True  # then the rounds take it
     _provable = True
+    _rescalable = False  # then it has `_in_units`
 
     def _check(self, space: Space) -> None:  # noqa: B027
         """Raise ValueError unless the data fit x."""
@@ -49,6 +50,14 @@ class _Constraints(ABC):
         """The multipliers of what was built, as a certificate has them."""
         return y
 
+    def _picked(self, y: Floats, space: Space) -> Floats:
+        """The reverse."""
+        return y
+
+    def _in_units(self, units: Floats) -> "_Constraints":
+        """On z, for x = units * z."""
+        raise NotImplementedError
+
 
 class Rows(_Constraints):
     """Linear functions of x, whose values must lie in a set.
@@ -60,6 +69,8 @@ class Rows(_Constraints):
         within: A set from `fastfw.sets`. With a `Ball` or a `Projection`, all rows together are
             one constraint; otherwise each row is one.
     """
+
+    _rescalable = True
 
     def __init__(self, matrix: Any, within: sets._Set) -> None:
         if not isinstance(within, sets._Set):
@@ -88,9 +99,14 @@ class Rows(_Constraints):
         matrix = self._rows.on(space)
         return Penalty(LinearMap(matrix), self.within._build(matrix.shape[0], space.length))
 
+    def _in_units(self, units: Floats) -> "Rows":
+        return Rows(self._rows.in_units(units), self.within)
+
 
 class Bounds(_Constraints):
     """lower <= x <= upper, entry by entry. Each end is a number or an array of the shape of x."""
+
+    _rescalable = True
 
     def __init__(self, lower: Any = -math.inf, upper: Any = math.inf) -> None:
         self.lower = checked_array("lower", lower, infinite=True)
@@ -116,7 +132,7 @@ class Bounds(_Constraints):
         return bool(np.isfinite(self.lower).any() or np.isfinite(self.upper).any())
 
     def _build(self, space: Space, rng: Generator) -> interfaces.Constraints:
-        if len(self._bounded(space)) < _FEW * space.size:
+        if self._are_few(space):
             return self._as_rows(space)
         return entry_bounds.EntryBounds(space.size, *self._ends(space), symmetric=space.symmetric)
 
@@ -130,6 +146,15 @@ class Bounds(_Constraints):
         placed = np.zeros(space.shape)
         placed.flat[self._bounded(space)] = y
         return placed
+
+    def _picked(self, y: Floats, space: Space) -> Floats:
+        return y.ravel()[self._bounded(space)] if self._are_few(space) else y
+
+    def _in_units(self, units: Floats) -> "Bounds":
+        return Bounds(self.lower / units, self.upper / units)
+
+    def _are_few(self, space: Space) -> bool:
+        return len(self._bounded(space)) < _FEW * space.size
 
     def _bounded(self, space: Space) -> Positions:
         lower, upper = self._ends(space)

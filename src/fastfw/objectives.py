@@ -29,6 +29,10 @@ class _Objective(ABC):
     @abstractmethod
     def _build(self, space: Space, rng: Generator) -> interfaces.Objective: ...
 
+    def _in_units(self, units: Floats) -> "_Objective":
+        """Of z, for x = units * z. Only one that is provable has this."""
+        raise NotImplementedError
+
 
 class Linear(_Objective):
     """<cost, x>, for a dense or sparse cost of the shape of x.
@@ -49,6 +53,9 @@ class Linear(_Objective):
         cost = space.tangent(self.cost / unit)
         return objectives.Linear(cost, sampled=self.sampled, symmetric=space.symmetric)
 
+    def _in_units(self, units: Floats) -> "Linear":
+        return Linear(self.cost * units)
+
 
 class LeastSquares(_Objective):
     """|matrix x - target|^2 / 2. The matrix is given as for `Rows`, and its rows are sampled."""
@@ -67,6 +74,9 @@ class LeastSquares(_Objective):
 
     def _build(self, space: Space, rng: Generator) -> interfaces.Objective:
         return objectives.LeastSquares(self._rows.on(space), self.target)
+
+    def _in_units(self, units: Floats) -> "LeastSquares":
+        return LeastSquares(self._rows.in_units(units), self.target)
 
 
 class _Functions(_Objective):

@@ -39,6 +39,9 @@ class Block:
         y = (image - self._target.project(image)) / self._norm**2
         self._map.add_adjoint(gradient, weight, y, self._target.support(y))
 
+    def add_multipliers(self, gradient: Gradient, y: Floats) -> None:
+        self._map.add_adjoint(gradient, 1.0, y, self._target.support(y))
+
     def violation(self, x: Floats) -> Violation:
         image = self._map.image(x)
         nearest = self._target.project(image)

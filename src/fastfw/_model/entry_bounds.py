@@ -10,10 +10,11 @@ from numpy.random import Generator
 from numpy.typing import NDArray
 
 from fastfw import _core
-from fastfw._base.arrays import EPSILON, Floats, Positions, least_size
+from fastfw._base.arrays import EPSILON, Floats, Positions, least_size, norm
 from fastfw._base.work import Work
 from fastfw._model.gradient import Gradient
 from fastfw._model.interfaces import Sample, Sampling, Violation, sample_positions
+from fastfw._model.sets import Interval
 
 
 class EntryBounds:
@@ -39,6 +40,10 @@ class EntryBounds:
             _record(gradient, weight, sums, self.count, 1)
         else:
             _record(gradient, weight, sums, len(draw), 2 * len(draw))
+
+    def add_multipliers(self, gradient: Gradient, y: Floats) -> None:
+        gradient.array += (y + y.T) / 2 if self._symmetric else y
+        gradient.record(1.0, norm(y), 2, Interval(*self._ends).support(y.ravel()))
 
     def violation(self, x: Floats) -> Violation:
         sums = _core.add_entry_penalty(None, x, *self._ends, 0.0, None, self._symmetric)

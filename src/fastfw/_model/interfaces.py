@@ -128,6 +128,13 @@ class Constraints(Part, Protocol):
         """The least move of x that matters to some row, where the entries of x have this size."""
 
 
+class Priced(Protocol):
+    """A family whose multipliers can be listed."""
+
+    def add_multipliers(self, gradient: Gradient, y: Floats) -> None:
+        """Add A^T y."""
+
+
 def sample_positions(count: int, size: int, rng: Generator) -> Sample:
     """Independent uniform draws from the terms of a sum."""
     return Sample(rng.integers(count, size=size), size, count / size)

@@ -138,12 +138,16 @@ class LeastSquares:
         self, gradient: Gradient, weight: float, x: Floats, draw: Positions | None
     ) -> None:
         target = self._target if draw is None else self._target[draw]
-        residual = self._map.image(x, draw) - target
-        # Whatever u is, f(z) >= u . (M z - t) - |u|^2 / 2. A sample of rows does not add up to f.
+        self.add_minorant(gradient, weight, self._map.image(x, draw) - target, draw)
+
+    def add_minorant(
+        self, gradient: Gradient, weight: float, u: Floats, draw: Positions | None
+    ) -> None:
+        """Whatever u is, f(z) >= u . (M z - t) - |u|^2 / 2. A sample does not add up to f."""
         support = math.inf
         if draw is None:
-            support = sum_above(np.concatenate([residual * target, residual**2 / 2]))
-        self._map.add_adjoint(gradient, weight, residual, support, draw)
+            support = sum_above(np.concatenate([u * self._target, u**2 / 2]))
+        self._map.add_adjoint(gradient, weight, u, support, draw)
         gradient.objective_weight += weight
 
     def slope(self, x: Floats) -> float:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -57,3 +58,10 @@ class BlockPoint:
 
 
 Point = DensePoint | FactoredPoint | BlockPoint
+
+
+def stretched(point: Point, length: float) -> Point:
+    """So many times the point."""
+    if isinstance(point, FactoredPoint):
+        return FactoredPoint(point.v * math.sqrt(length))
+    return point if length == 1 else DensePoint(length * point.matrix())

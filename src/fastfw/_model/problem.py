@@ -105,7 +105,7 @@ class Model:
         """What the multipliers inside a gradient prove about the optimum, by weak duality."""
         if gradient.objective_weight <= 0:
             return -math.inf
-        bound = self._dual_value(gradient, rng, guess) / gradient.objective_weight
+        bound = self.dual_value(gradient, rng, guess) / gradient.objective_weight
         return bound - 4 * EPSILON * abs(bound)
 
     def refutes(self, gradient: Gradient, rng: Generator) -> bool:
@@ -113,7 +113,7 @@ class Model:
 
         Larger and larger multiples of them then prove bounds beyond any value of the objective.
         """
-        return gradient.objective_weight == 0 and self._dual_value(gradient, rng, None) > 0
+        return gradient.objective_weight == 0 and self.dual_value(gradient, rng, None) > 0
 
     def prove(
         self, estimate: Gradient, x: Floats, smoothing: float, rng: Generator, guess: Atom
@@ -124,7 +124,8 @@ class Model:
             self.add_smoothed_gradient(estimate, 1, x, smoothing, self.everything())
         return self.lower_bound(estimate, rng, guess)
 
-    def _dual_value(self, gradient: Gradient, rng: Generator, guess: Atom | None) -> float:
+    def dual_value(self, gradient: Gradient, rng: Generator, guess: Atom | None) -> float:
+        """At most the least value on the domain of the Lagrangian with this gradient."""
         if not (gradient.proves and math.isfinite(gradient.error + gradient.support)):
             return -math.inf
         error = gradient.error + UNDERFLOW

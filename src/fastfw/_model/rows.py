@@ -49,6 +49,9 @@ class Rows:
         y = (image - target.project(image)) / norms**2
         self.map.add_adjoint(gradient, weight, y, target.support(y), draw)
 
+    def add_multipliers(self, gradient: Gradient, y: Floats) -> None:
+        self.map.add_adjoint(gradient, 1.0, y, self.target.support(y))
+
     def violation(self, x: Floats) -> Violation:
         image = self.map.image(x)
         slack = np.minimum(image - self.target.lower, self.target.upper - image) / self.norms
@@ -111,8 +114,7 @@ class RowMultipliers:
         return self._rows.violation_at(values * self._rows.norms)
 
     def add_to(self, gradient: Gradient) -> None:
-        y = self.given()
-        self._rows.map.add_adjoint(gradient, 1.0, y, self._rows.target.support(y))
+        self._rows.add_multipliers(gradient, self.given())
 
     def given(self) -> Floats:
         """The multipliers of the rows as they were given."""

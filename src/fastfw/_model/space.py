@@ -74,6 +74,15 @@ class GivenRows:
             raise ValueError(f"{self._name} has no rows")
         return int(self._shape[0])
 
+    def in_units(self, units: Floats) -> Any:
+        """As a matrix on z, for x = units * z."""
+        rows = self.given.reshape(self.count(Space(units.shape)), units.size)
+        if not sparse.issparse(rows):
+            return (rows * units.ravel()).reshape(-1, *units.shape)
+        rows = sparse.csr_array(rows, copy=True)
+        rows.data *= units.ravel()[rows.indices]
+        return rows
+
     def on(self, space: Space) -> Any:
         """A dense or sparse matrix with a column for each entry of x."""
         rows = self.given.reshape(self.count(space), space.size)

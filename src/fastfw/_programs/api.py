@@ -1,6 +1,5 @@
 """The entry point for general problems."""
 
-import math
 from collections.abc import Callable
 from functools import partial
 
@@ -9,24 +8,23 @@ from numpy.random import Generator
 from fastfw._base.memory import check_bytes, memory_limit
 from fastfw._files.atomic import FilePath
 from fastfw._methods import H1SFW, Homotopy, HSpiderFW, Method
-from fastfw._model.problem import Model
 from fastfw._programs.bounds import ProgramBounds
-from fastfw._programs.by_correction import CORRECTIVE_BYTES, by_correction
-from fastfw._programs.certificate import dual_of_rounds
-from fastfw._programs.handover import LARGEST_ORDER, with_handover
-from fastfw._programs.model import BYTES_PER_ENTRY, dense_model, factored_model
+from fastfw._programs.by_correction import CORRECTIVE_BYTES
+from fastfw._programs.default_method import DefaultMethod
+from fastfw._programs.model import BYTES_PER_ENTRY, dense_model, first_point, is_linear_sdp
 from fastfw._programs.problem import Problem
 from fastfw._programs.result import program_result
-from fastfw._programs.rounding import polished
 from fastfw._programs.sdpa import SdpaProblem
 from fastfw._programs.trace_bound import TraceBoundMonitor
+from fastfw._programs.units.by_stages import Stages, first_stage
 from fastfw._relaxation.by_homotopy import by_homotopy
-from fastfw._relaxation.by_rounds import by_rounds
 from fastfw._run.application import Application, Monitor, Run, Solver
 from fastfw._run.driver import run
 from fastfw._run.options import Options
 from fastfw._run.result import Result
 from fastfw._run.status import Progress
+
+_RESCALED_COPIES = 3  # the given problem, the rescaled one, and that with a tilt
 
 
 def solve(
@@ -90,28 +88,18 @@ class _Solve(Application[Result]):
         self, options: Options, rng: Generator, earlier: Result | None
     ) -> tuple[Solver[Monitor], Callable[[Run], Result]]:
         problem, memory, tol = self._problem, earlier and earlier._memory, options.tol
-        if options.method is None and (factored := factored_model(problem, rng)):
-            model, program, length = factored
-            bounds = ProgramBounds(problem, model, tol, length)
-            bounds.read_dual = partial(dual_of_rounds, program.families, problem._space)
-            start = None if earlier is None else earlier._point.factor() / math.sqrt(length)
-            solver = by_rounds(program, bounds, start, memory, rng, polished)
-            if program.order <= LARGEST_ORDER:
-                solver = with_handover(
-                    solver,
-                    bounds,
-                    lambda: by_correction(problem, bounds, bounds.point.matrix(), memory, rng),
-                )
-        else:
+        start = None if earlier is None else earlier._point
+        if method := options.method or _sampling_method(problem):
             model = dense_model(problem, rng.spawn(1)[0])
-            method, x = options.method or _sampling_method(model, problem), model.domain.start()
-            bounds = ProgramBounds(problem, model, tol, None if method else 1.0)
-            if earlier is not None:
-                x = model.domain.admit(problem._space.received("the x of warm_start", earlier.x))
-            if method:
-                solver = by_homotopy(method, bounds, x, memory, rng)
+            bounds = ProgramBounds(problem, model, tol, None)
+            solver = by_homotopy(method, bounds, first_point(problem, model, start), memory, rng)
+        else:
+            default = DefaultMethod(problem, tol, rng)
+            bounds, unscaled = default.bounds, partial(default.solver, start, memory, last=True)
+            if _fits(problem, _RESCALED_COPIES) and (stage := first_stage(problem)):
+                solver = Stages(problem, stage, bounds, unscaled, start, memory, rng).solver
             else:
-                solver = by_correction(problem, bounds, x, memory, rng)
+                solver = unscaled()
         if isinstance(problem, SdpaProblem) and (bound := problem.trace_bound) is not None:
             self._trace_bound = TraceBoundMonitor(problem, bound, solver, bounds, rng)
             solver = self._trace_bound.solver
@@ -122,8 +110,14 @@ class _Solve(Application[Result]):
         return self._trace_bound.reported(result) if self._trace_bound else result
 
 
-def _sampling_method(model: Model, problem: Problem) -> Homotopy | None:
+def _sampling_method(problem: Problem) -> Homotopy | None:
     """The one that "auto" must take, if there is no exact gradient or too little memory."""
-    if model.endless:
+    if problem._endless:
         return H1SFW()
-    return HSpiderFW() if CORRECTIVE_BYTES * problem._space.size > memory_limit() else None
+    return None if _fits(problem, 1) else HSpiderFW()
+
+
+def _fits(problem: Problem, copies: int) -> bool:
+    """Whether the default method can hold the problem so many times."""
+    each = BYTES_PER_ENTRY if is_linear_sdp(problem) else CORRECTIVE_BYTES
+    return (each + (copies - 1) * BYTES_PER_ENTRY) * problem._space.size <= memory_limit()

@@ -34,6 +34,9 @@ class ProgramCertificate:
         residuals: For `LeastSquares`, the u in f(x) >= u . (matrix x - target) - |u|^2 / 2.
         trace_weights: If an SDPA file's equalities force the trace, sum w_n F_n = I nearly.
         point: The x that proved the best bound from the other side, if that is not the result's.
+        units: If the entries of a semidefinite x differ widely in size, the d for which
+            diag(d) S diag(d) is well scaled, where S is the slack matrix,
+        trace_multiplier: with this multiplier of the domain's trace on its diagonal.
     """
 
     multipliers: tuple[Floats, ...]
@@ -41,6 +44,8 @@ class ProgramCertificate:
     residuals: Floats | None = None
     trace_weights: Floats | None = None
     point: Floats | None = None
+    units: Floats | None = None
+    trace_multiplier: float = 0.0
 
     def __repr__(self) -> str:
         return f"ProgramCertificate({sum(y.size for y in self.multipliers):,} multipliers)"
@@ -51,6 +56,8 @@ class Dual(NamedTuple):
 
     families: Sequence[tuple[Floats, NDArray[np.int32] | None]]  # with triples, if it has any
     residuals: Floats | None = None
+    units: Floats | None = None  # this and the next are as in a certificate
+    trace_multiplier: float = 0.0
 
 
 def dual_of_rounds(families: Iterable[Multipliers], space: Space) -> Dual:
@@ -78,6 +85,5 @@ def certificate_of(
         y = unit * next(built)[0] if family._binds(space) else np.empty(0)
         multipliers.append(family._placed(y, space))
     triples = np.vstack([_no_triples(), *(t for _, t in dual.families if t is not None)])
-    return ProgramCertificate(
-        tuple(multipliers), triples, dual.residuals, problem._trace_weights, point
-    )
+    weights, scaling = problem._trace_weights, (dual.units, dual.trace_multiplier)
+    return ProgramCertificate(tuple(multipliers), triples, dual.residuals, weights, point, *scaling)

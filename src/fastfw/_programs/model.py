@@ -12,6 +12,7 @@ from fastfw._model import objectives, spectrahedron
 from fastfw._model.factored import Factorable
 from fastfw._model.gradient import Gradient
 from fastfw._model.interfaces import Constraints, Objective
+from fastfw._model.points import Point
 from fastfw._model.problem import Model
 from fastfw._model.space import Space
 from fastfw._programs.problem import Problem
@@ -25,16 +26,21 @@ _LEAST_UNIT = 1e-240  # times the unit of x, it is still a normal number
 _STREAM_SOFTNESS = 5.0  # a stiffer penalty magnifies the noise that no full pass removes
 
 
+def is_linear_sdp(problem: Problem) -> bool:
+    """Whether the rounds take it."""
+    linear = isinstance(problem.objective, Linear) and isinstance(problem.domain, Spectrahedron)
+    return linear and all(family._has_multipliers for family in problem.constraints)
+
+
 def factored_model(problem: Problem, rng: Generator) -> tuple[Model, Program, float] | None:
     """For the default method, if it applies, with the length that it calls 1.
 
     Its units keep every number within a float's range.
     """
     stated, given = problem.objective, problem.domain
-    if not isinstance(stated, Linear) or not isinstance(given, Spectrahedron):
+    if not is_linear_sdp(problem):
         return None
-    if not all(family._has_multipliers for family in problem.constraints):
-        return None
+    assert isinstance(stated, Linear) and isinstance(given, Spectrahedron)
     space = problem._space._replace(length=power_of_two(given.trace / given.shape[0]))
     objective, unit = _linear(stated, problem.maximize, space, rng)
     domain, families = given._build(space, rng), _families(problem, space, rng)
@@ -60,6 +66,13 @@ def dense_model(problem: Problem, rng: Generator) -> Model:
     model = Model(objective, domain, _families(problem, space, rng), 1.0, unit)
     softness = _STREAM_SOFTNESS if any(family.endless for family in model.constraints) else 1.0
     return replace(model, magnitude=_magnitude(model, rng), softness=softness)
+
+
+def first_point(problem: Problem, model: Model, start: Point | None) -> Floats:
+    """For the methods that keep the whole of x: a point of the domain, near `start` if given."""
+    if start is None:
+        return model.domain.start()
+    return model.domain.admit(problem._space.received("the x of warm_start", start.matrix()))
 
 
 def _linear(

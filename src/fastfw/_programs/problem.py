@@ -7,9 +7,9 @@ from typing import Any
 from fastfw._base.arrays import Floats
 from fastfw._model.space import Space
 from fastfw._run.result import Result
-from fastfw.constraints import _Constraints
+from fastfw.constraints import Stream, _Constraints
 from fastfw.domains import Spectrahedron, _Domain
-from fastfw.objectives import Linear, _Objective
+from fastfw.objectives import Expectation, Linear, _Objective
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,6 +57,12 @@ class Problem:
         """Whether no part of it is a user's function."""
         parts: list[Any] = [self.objective, self.domain, *self.constraints]
         return all(part._provable for part in parts)
+
+    @property
+    def _endless(self) -> bool:
+        """Whether some part can only be sampled."""
+        streams = any(isinstance(family, Stream) for family in self.constraints)
+        return streams or isinstance(self.objective, Expectation)
 
     @property
     def _trace_weights(self) -> Floats | None:

@@ -1,10 +1,9 @@
 """What `solve` returns."""
 
-import math
 from dataclasses import dataclass
 
 from fastfw._base.storable import storable
-from fastfw._model.points import DensePoint, FactoredPoint, Point
+from fastfw._model.points import stretched
 from fastfw._programs.bounds import ProgramBounds
 from fastfw._programs.certificate import ProgramCertificate, certificate_of
 from fastfw._programs.problem import Problem
@@ -35,12 +34,6 @@ def program_result(problem: Problem, bounds: ProgramBounds, run: Run) -> Result:
         fields["notes"] = (_ON_TRUST,)
     if bounds.dual is not None and problem._provable:
         least, point = bounds.incumbent
-        other = _stretched(point, length).matrix() if point and least < bounds.upper else None
+        other = stretched(point, length).matrix() if point and least < bounds.upper else None
         certificate = certificate_of(problem, bounds.dual, bounds.model.unit / length, other)
-    return ProgramResult(**fields, certificate=certificate, _point=_stretched(bounds.point, length))
-
-
-def _stretched(point: Point, length: float) -> Point:
-    if isinstance(point, FactoredPoint):
-        return FactoredPoint(point.v * math.sqrt(length))
-    return point if length == 1 else DensePoint(length * point.matrix())
+    return ProgramResult(**fields, certificate=certificate, _point=stretched(bounds.point, length))

@@ -29,6 +29,7 @@ from fastfw._verify.stated_domains import (
     distance_to,
     forced_traces,
     least_eigenvalue,
+    least_slope,
     least_value,
     radius_of,
 )
@@ -184,4 +185,10 @@ class _Stated:
                 traces = forced_traces(equalities, self._certificate.trace_weights)
             elif eigenvalue < 0:
                 self.assumptions = (f"the trace of a solution is at most {float(trace)!r}",)
-        return min(eigenvalue * end for end in traces)
+        least = min(eigenvalue * end for end in traces)
+        if (units := getattr(self._certificate, "units", None)) is None:
+            return least
+        slope = least_slope(gradient, units, self._certificate.trace_multiplier)
+        if slope >= 0:
+            self.assumptions = ()
+        return max(least, min(slope * end for end in traces))

@@ -57,6 +57,23 @@ def least_eigenvalue(gradient: Inexact) -> Fraction:
     return _lowest(matrix) - Fraction(error * _UP)
 
 
+def least_slope(gradient: Inexact, units: Any, multiplier: Any) -> Fraction:
+    """At most that eigenvalue too, and sharper where the matrix is badly scaled.
+
+    With X = D Z D and any m, <G, X> = <D (G + m I) D, Z> - m tr X, and tr Z <= tr X / min d^2.
+    """
+    order = math.isqrt(len(gradient.values))
+    d = checked_numbers(units, (order,), "certificate.units")
+    m = float(checked_numbers(multiplier, (), "certificate.trace_multiplier"))
+    if not (d.min() > 1e-100 and d.max() <= 1 and abs(m) < 1e240):
+        raise VerificationError("the certificate's units or trace_multiplier are out of range")
+    weights = np.outer(d, d).ravel()
+    values = (gradient.values + m * np.eye(order).ravel()) * weights
+    errors = gradient.errors * weights * _UP + 3 * ROUNDOFF * np.abs(values) + 2 * TINY
+    lowest = min(least_eigenvalue(Inexact(values, errors)), Fraction(0))
+    return lowest / Fraction(float(d.min())) ** 2 - Fraction(m)
+
+
 def forced_traces(equalities: Intervals, weights: Any) -> tuple[Fraction, Fraction]:
     """The trace of every semidefinite solution lies between these two.
 

@@ -1,0 +1,181 @@
+"""The sizes that a problem's data suggest for the diagonal of a semidefinite X.
+
+With X = D Z D, the term a X_ij of a row becomes a d_i d_j Z_ij. D is chosen so that the terms of
+each row are alike and add up to its end, by least squares on their logarithms (Curtis and Reid,
+1972). Whatever diagonal scaling the data come in, Z is then the same.
+"""
+
+import math
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.linalg import LinearOperator, cg
+
+from fastfw import constraints, domains, objectives, sets
+from fastfw._base.arrays import Bools, Floats, Positions, floats
+from fastfw._programs.problem import Problem
+
+# Each kind of evidence decides only what the ones before it leave open. A row that limits the
+# diagonal limits its entries' sizes. Other rows only hint at them, and the objective hints less.
+_DIAGONAL, _ROWS, _OBJECTIVE, _DOMAIN = 1.0, 1e-2, 1e-4, 1e-6
+_MOST_TERMS = 100_000  # of one part; a sample of so many tells as much as all
+_MOST_PRODUCTS = 100
+# A coefficient such as 1e-9 is often noise, and no sign of a huge entry. So the fit is repeated
+# with less weight on the terms whose logarithms fall this far short of their rows'.
+_NEGLIGIBLE, _REWEIGHINGS = 2.0, 4
+
+
+class _Terms(NamedTuple):
+    """Some terms a X_ij, row after row, and for each row the size of its end, or 0 for none."""
+
+    row: Positions
+    i: Positions
+    j: Positions
+    a: Floats
+    ends: Floats
+    limits: Any = False  # for each row, whether its value is bounded on both sides, given X >= 0
+
+    def of_rows(self, chosen: Bools) -> "_Terms":
+        kept = chosen[self.row]
+        return self._replace(row=self.row[kept], i=self.i[kept], j=self.j[kept], a=self.a[kept])
+
+
+def diagonal_sizes(problem: Problem) -> Floats:
+    """For a spectrahedron. None is above the trace."""
+    domain = problem.domain
+    assert isinstance(domain, domains.Spectrahedron)
+    order, share = domain.shape[0], math.log(domain.trace / domain.shape[0])
+    fits = []
+    for terms in _of_constraints(problem, order, domain.trace):
+        fits += [_Fit(terms, terms.limits, order, _DIAGONAL, share)]
+        fits += [_Fit(terms, ~terms.limits, order, _ROWS, share)]
+    terms = _of_objective(problem.objective, order)
+    fits.append(_Fit(terms, np.ones(len(terms.ends), bool), order, _OBJECTIVE, share))
+    fits = [fit for fit in fits if fit]
+    u = _least_squares(fits, np.zeros(order))
+    for _ in range(_REWEIGHINGS):
+        if not sum(fit.reweigh(u) for fit in fits):
+            break
+        u = _least_squares(fits, u)
+    sizes: Floats = np.exp(np.clip(share + 2 * u, share - 120, math.log(domain.trace)))
+    return sizes
+
+
+class _Fit:
+    """Some rows' equations for u, which is log d less half the logarithm `share`.
+
+    A term has the logarithm l + u_i + u_j. That should be its row's mean, or if the row has an
+    end, the end's own over the root of the number of terms.
+    """
+
+    def __init__(
+        self, terms: _Terms, chosen: Bools, order: int, weight: float, share: float
+    ) -> None:
+        row, i, j, a = terms.of_rows(chosen)[:4]
+        count, each = len(row), np.arange(len(row))
+        self._picks = sparse.csr_array(
+            (np.ones(2 * count), (np.tile(each, 2), np.r_[i, j])), (count, order)
+        )
+        self._row, self._endless, ends = row, terms.ends[row] == 0, terms.ends[row]
+        ends = np.where(self._endless, 1.0, ends) / np.sqrt(np.bincount(row)[row])
+        self.wanted: Floats = np.log(ends) - share - np.log(np.abs(a))  # of u_i + u_j
+        self._weigh(np.ones(count))
+        self._weight = weight / float(self.diagonal[self.diagonal > 0].mean()) if self else 0.0
+        self._weigh(np.full(count, self._weight))
+
+    def __bool__(self) -> bool:
+        return bool(self.diagonal.any())
+
+    def times(self, u: Floats) -> Floats:
+        return self.pulled(self._picks @ u)
+
+    def pulled(self, logs: Floats) -> Floats:
+        """The transposed equations, applied to a number for each term."""
+        pulled: Floats = self._picks.T @ (self._weights * self._centred(logs))
+        return pulled
+
+    def reweigh(self, u: Floats) -> bool:
+        """Discount the terms that are negligible in their rows, and say if there are any."""
+        below = np.minimum(self._centred(self._picks @ u - self.wanted) + _NEGLIGIBLE, 0.0)
+        self._weigh(self._weight * np.exp(np.maximum(below, -30)))
+        return bool(below.any())
+
+    def _weigh(self, weights: Floats) -> None:
+        totals = np.bincount(self._row, weights)[self._row]
+        self._weights = weights
+        self._shares = self._endless * weights / np.where(totals > 0, totals, 1.0)
+        self.diagonal: Floats = (weights * (1 - self._shares)) @ self._picks.power(2)
+
+    def _centred(self, logs: Floats) -> Floats:
+        return floats(logs - np.bincount(self._row, self._shares * logs)[self._row])
+
+
+def _least_squares(fits: list[_Fit], start: Floats) -> Floats:
+    normal = LinearOperator(
+        (len(start),) * 2, lambda u: _DOMAIN * u + sum(fit.times(u) for fit in fits), dtype=float
+    )
+    jacobi = sparse.diags_array(1 / sum((fit.diagonal for fit in fits), 0 * start + _DOMAIN))
+    right = sum((fit.pulled(fit.wanted) for fit in fits), 0 * start)
+    return floats(cg(normal, right, start, rtol=1e-9, maxiter=_MOST_PRODUCTS, M=jacobi)[0])
+
+
+def _of_constraints(problem: Problem, order: int, trace: float) -> Iterator[_Terms]:
+    space = problem._space
+    for family in problem.constraints:
+        if isinstance(family, constraints.Bounds):
+            lower, upper = (np.broadcast_to(end, space.size) for end in family._ends(space))
+            places = np.union1d(_sample(np.arange(space.size)), np.arange(order) * (order + 1))
+            each, ones = np.arange(len(places)), np.ones(len(places))
+            terms = _Terms(each, *np.divmod(places, order), ones, ones)
+            yield _with_ends(terms, lower[places], upper[places], trace)
+        elif isinstance(family, constraints.Rows):
+            terms, within = _of_rows(family.matrix, order), family.within
+            if isinstance(within, sets.Ball):
+                reach = np.abs(within.centre) + within.radius
+                yield _with_ends(terms, -reach, reach, trace)
+            elif isinstance(within, sets.Interval):
+                yield _with_ends(terms, within.lower, within.upper, trace)
+
+
+def _of_objective(objective: object, order: int) -> _Terms:
+    """All residuals of a sum of squares are in one unit, so their terms count as one row's."""
+    assert isinstance(objective, objectives.Linear | objectives.LeastSquares)
+    linear = isinstance(objective, objectives.Linear)
+    terms = _of_rows(vars(objective)["cost" if linear else "matrix"], order)
+    return terms._replace(row=np.zeros_like(terms.row), ends=np.zeros(1))
+
+
+def _of_rows(given: Any, order: int) -> _Terms:
+    count = math.prod(given.shape) // order**2
+    if sparse.issparse(given):
+        places = _sample(np.flatnonzero(given.data))
+        row = np.searchsorted(given.indptr, places, "right") - 1
+        a, places = given.data[places], row * given.shape[1] + given.indices[places]
+    else:
+        places = _sample(np.flatnonzero(given))
+        a = given.ravel()[places]
+    row, i, j = np.unravel_index(places, (count, order, order))
+    return _Terms(row, i, j, a, np.zeros(count))
+
+
+def _with_ends(terms: _Terms, lower: Floats, upper: Floats, trace: float) -> _Terms:
+    """An end that no X of this trace can reach says nothing, and nor does a row without any."""
+
+    def sums(values: Any) -> Floats:
+        return np.bincount(terms.row, values, len(terms.ends)).astype(float)
+
+    reach = trace * sums(np.abs(terms.a))
+    has_lower, has_upper = np.abs(lower) <= reach, np.abs(upper) <= reach
+    ends = np.maximum(np.where(has_lower, np.abs(lower), 0), np.where(has_upper, np.abs(upper), 0))
+    limits = (has_upper & (sums(terms.a < 0) == 0)) | (has_lower & (sums(terms.a > 0) == 0))
+    limits &= (sums(terms.i != terms.j) == 0) & (ends > 0)
+    return terms.of_rows(has_lower | has_upper)._replace(ends=ends, limits=limits)
+
+
+def _sample(places: Positions) -> Positions:
+    """The same for the same problem. Even strides could meet only a few columns of X."""
+    if len(places) <= _MOST_TERMS:
+        return places
+    return places[np.unique(np.random.default_rng(0).integers(len(places), size=_MOST_TERMS))]
