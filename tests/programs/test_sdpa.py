@@ -155,6 +155,18 @@ def test_a_trace_near_a_bound_without_a_multiplier_is_fine(text, bound, optimum,
     assert result.objective == pytest.approx(optimum, rel=1e-3)
 
 
+@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("bound", [30, 1000])
+def test_a_free_direction_does_not_make_a_bound_active(bound, seed, file):
+    """The most of t - Y11 - 3 Y22 with Y12 = 1 and t = 2, where t = u - v. A trace of 4.4 does."""
+    entries = "0 1 1 1 -1\n0 1 2 2 -3\n0 2 1 1 1\n0 2 2 2 -1\n1 1 1 2 0.5\n2 2 1 1 1\n2 2 2 2 -1\n"
+    problem = fastfw.read_sdpa(file(f"2\n2\n2 -2\n1 2\n{entries}"), trace_bound=bound)
+    with pytest.warns(UserWarning, match="may be active"):
+        result = fastfw.solve(problem, seed=seed)
+    assert result.status == "converged"
+    assert result.objective == pytest.approx(2 - 2 * 3**0.5, rel=1e-3)
+
+
 def test_a_run_that_ends_before_the_multiplier_is_known_warns(file):
     problem = fastfw.read_sdpa(file(FREE), trace_bound=50)
     steps = fastfw.solve(problem).iterations

@@ -109,8 +109,14 @@ class TraceBoundMonitor:
                 return
 
     def _find_multiplier(self, memory: object) -> Iterator[Pause]:
-        first, factored = self._bounds, factored_model(self._problem, self._rng)
-        assert factored is not None and first.iterate is not None
+        first = self._bounds
+        assert first.iterate is not None
+        if first.dual is not None and first.dual.units is not None:  # it was found with the rest
+            price = first.dual.trace_multiplier * self._bound / first.model.unit
+            self._idle, self._active = price == 0, price > first.tol * first.scale(first.iterate)
+            return
+        factored = factored_model(self._problem, self._rng)
+        assert factored is not None
         model, program, length = factored
         assert isinstance(model.objective, Linear)
         if model.objective.norm == 0:
@@ -135,7 +141,12 @@ class TraceBoundMonitor:
             if accurate or rounds >= due:
                 multiplier, support = self._multiplier(model, program, used)
                 self._idle = multiplier == 0 and first.lower * ratio + support <= allowed
-                self._active = accurate and multiplier * program.domain.trace > allowed
+                # Multipliers wander. Only ones that prove a close bound themselves tell the price.
+                price = multiplier * program.domain.trace
+                accurate = (
+                    bounds.error(bounds.iterate, -support - price - allowed / 2) <= bounds.tol
+                )
+                self._active = accurate and price > allowed
                 due, accurate_rounds = 1.3 * rounds, accurate_rounds + accurate
             if self._idle or self._active or accurate_rounds == _MOST_ACCURATE_ROUNDS:
                 return
