@@ -32,6 +32,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
         for failure in error.failures:
             _tell("error", failure)
         return _BROKEN_PIPE if error.is_broken_pipe else _BAD_INPUT
+    except BrokenPipeError:  # that of the progress bar
+        return _BROKEN_PIPE
     except (ValueError, MemoryError) as error:
         _tell("error", str(error) or "out of memory")
         return _BAD_INPUT

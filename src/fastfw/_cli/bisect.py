@@ -69,8 +69,8 @@ def _run(parsed: argparse.Namespace) -> None:
 
 def _bisect(parsed: argparse.Namespace, client: Any) -> None:
     graph, weights = weighted_graph(parsed, own=True)
-    format = parsed.out and (parsed.out_format or format_by_name(parsed.out))
-    start, notes = None, notes_on_lines(format or None, graph)
+    format = (parsed.out_format or format_by_name(parsed.out)) if parsed.out else None
+    start, notes = None, notes_on_lines(format, graph)
     if parsed.start is not None:
         side, doubts = read_partition(parsed.start, graph, parsed.encoding)
         start, notes = Matched(side), (*notes, *doubts)
