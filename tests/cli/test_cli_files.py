@@ -83,7 +83,7 @@ def test_hops_are_the_lengths_of_shortest_paths():
 @pytest.mark.parametrize("bridges", [0, 1])
 def test_a_large_map_shows_both_sides_and_the_cut(bridges):
     line = sparse.eye_array(100, k=1)
-    upper = sparse.block_diag([sparse.kronsum(line, line)] * 2, "lil")
+    upper = sparse.block_diag([sparse.csr_array(sparse.kronsum(line, line))] * 2, "lil")
     upper[9_999, 10_000] = bridges
     graph = fastfw.Graph(sparse.csr_array(upper + upper.T), range(20_000))
     cut = replace(fastfw.sparsest_cut("g.csv"), side=np.arange(20_000) < 10_000)

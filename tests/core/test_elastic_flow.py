@@ -54,8 +54,9 @@ def own_rows_optimum(adjacency, mass, least, sources):
     """Lengths, and distances of at most 1 that part each landmark from `least` of the mass."""
     incidence, capacities = flow_twin.incidence(adjacency)
     (edges, d), k = incidence.shape, len(sources)
-    rises, lengths = sparse.block_diag([incidence] * k), sparse.vstack([sparse.eye(edges)] * k)
-    parted = sparse.block_diag([[mass / mass.sum()]] * k)
+    rises = sparse.block_diag([sparse.csr_array(incidence)] * k)
+    lengths = sparse.vstack([sparse.eye(edges)] * k)
+    parted = sparse.block_diag([sparse.csr_array([mass / mass.sum()])] * k)
     rows = sparse.bmat([[-lengths, rises], [-lengths, -rises], [None, -parted]])
     limits = np.r_[np.zeros(2 * k * edges), np.full(k, -least)]
     ranges = [(0, None)] * edges + [(0, int(v != a)) for a in sources for v in range(d)]

@@ -8,7 +8,7 @@ from contextlib import suppress
 from enum import Enum
 from functools import cache
 from types import UnionType
-from typing import Any, TypeVar, get_args, get_origin, get_type_hints
+from typing import Any, TypeVar, Union, get_args, get_origin, get_type_hints
 
 import numpy as np
 from numpy.typing import NDArray
@@ -134,7 +134,9 @@ def _fields(kind: Any) -> dict[str, tuple[str, Any]]:
 
 def _fits(value: object, hint: Any) -> bool:
     kind, arguments = get_origin(hint) or hint, get_args(hint)
-    if kind is UnionType:
+    if hasattr(kind, "__value__"):  # made by a `type` statement, as NDArray is from NumPy 2.5
+        return _fits(value, kind.__value__[arguments] if arguments else kind.__value__)
+    if kind in (UnionType, Union):
         return any(_fits(value, option) for option in arguments)
     if kind is np.ndarray:
         return isinstance(value, np.ndarray) and value.dtype == get_args(arguments[1])[0]
