@@ -1,22 +1,34 @@
 import numpy as np
 from numpy.testing import assert_array_equal
 
-from fastfw._cuts.distributed.assignment import NOBODY, new_holders, next_move, rounds
+from fastfw._cuts.distributed.assignment import NOBODY, Capacity, new_holders, next_move, rounds
 
 
 def drawn_threads(rng):
     return {3 * n: int(rng.integers(1, 5)) for n in range(rng.integers(1, 7))}
 
 
+def dealt_and_moved(count, workers):
+    dealt = np.array(new_holders(np.full(count, NOBODY), count, workers))
+    moved, moves = np.zeros(count, np.int32), 0
+    while (move := next_move(moved, workers)) is not None:
+        moved[move[0]], moves = move[1], moves + 1
+        assert moves <= count
+    return dealt, moved
+
+
+def test_no_worker_gets_more_than_its_room_while_another_has_some(rng):
+    for _ in range(50):
+        workers = {n: Capacity(own, rng.integers(1, 60)) for n, own in drawn_threads(rng).items()}
+        count = rng.integers(sum(own.room for own in workers.values())) + 1
+        for holders in dealt_and_moved(count, workers):
+            assert all(np.count_nonzero(holders == n) <= own.room for n, own in workers.items())
+
+
 def test_landmarks_are_shared_by_threads_however_they_start(rng):
     for _ in range(50):
         threads, count = drawn_threads(rng), int(rng.integers(1, 200))
-        dealt = np.array(new_holders(np.full(count, NOBODY), count, threads))
-        moved, moves = np.zeros(count, np.int32), 0
-        while (move := next_move(moved, threads)) is not None:
-            moved[move[0]], moves = move[1], moves + 1
-            assert moves < count
-        for holders in dealt, moved:
+        for holders in dealt_and_moved(count, {n: Capacity(own) for n, own in threads.items()}):
             for worker, own in threads.items():
                 fair = own * (count + len(threads)) / sum(threads.values())
                 assert np.count_nonzero(holders == worker) <= 1.05 * fair

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Mapping
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,22 +16,35 @@ _USUAL_ROUNDS, _MOST_ROUNDS, _TURNS_IN_ROUND = 4, 8, 8
 _UNEVEN = 1.05  # a worker may hold this many times its share, and one more landmark
 
 
-def new_holders(holders: Indices, count: int, threads: Mapping[int, int]) -> list[int]:
-    """For so many more landmarks: each goes to the worker with the fewest for its threads."""
-    counts = {worker: np.count_nonzero(holders == worker) for worker in threads}
+class Capacity(NamedTuple):
+    """A worker's."""
+
+    threads: int
+    room: float = math.inf  # landmarks
+
+    def burden(self, landmarks: int) -> tuple[float, float]:
+        """How many times over they fill its room, if they do, and then how many a thread has."""
+        return max(landmarks / max(self.room, 1), 1), landmarks / self.threads
+
+
+def new_holders(holders: Indices, count: int, workers: Mapping[int, Capacity]) -> list[int]:
+    """For so many more landmarks: each goes to the worker that it leaves least burdened."""
+    counts = {worker: int(np.count_nonzero(holders == worker)) for worker in workers}
     chosen = []
     for _ in range(count):
-        chosen.append(min(counts, key=lambda worker: (counts[worker] + 1) / threads[worker]))
+        chosen.append(min(counts, key=lambda worker: workers[worker].burden(counts[worker] + 1)))
         counts[chosen[-1]] += 1
     return chosen
 
 
-def next_move(holders: Indices, threads: Mapping[int, int]) -> tuple[int, int] | None:
+def next_move(holders: Indices, workers: Mapping[int, Capacity]) -> tuple[int, int] | None:
     """A landmark of the fullest worker and where it should go, unless they are even enough."""
-    counts = {worker: np.count_nonzero(holders == worker) for worker in threads}
-    fullest = max(counts, key=lambda worker: counts[worker] / threads[worker])
-    emptiest = min(counts, key=lambda worker: (counts[worker] + 1) / threads[worker])
-    if counts[fullest] / threads[fullest] <= _UNEVEN * (counts[emptiest] + 1) / threads[emptiest]:
+    counts = {worker: int(np.count_nonzero(holders == worker)) for worker in workers}
+    now = {worker: own.burden(counts[worker]) for worker, own in workers.items()}
+    then = {worker: own.burden(counts[worker] + 1) for worker, own in workers.items()}
+    fullest, emptiest = max(now, key=now.__getitem__), min(then, key=then.__getitem__)
+    filling, for_a_thread = then[emptiest]
+    if now[fullest] <= (filling, _UNEVEN * for_a_thread):
         return None
     return int(np.flatnonzero(holders == fullest)[-1]), emptiest
 

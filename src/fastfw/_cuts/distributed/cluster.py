@@ -1,8 +1,6 @@
 """A Dask cluster as the host of a run's flows."""
 
-import math
 import time
-from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
 from itertools import count
@@ -15,8 +13,9 @@ from fastfw import _core
 from fastfw._base.arrays import Floats
 from fastfw._base.row_file import Rows, free_bytes
 from fastfw._cuts.distributed.assignment import NOBODY
-from fastfw._cuts.distributed.fitness import fit_workers
+from fastfw._cuts.distributed.fitness import expects_workers, fit_workers, refuse_unfit
 from fastfw._cuts.distributed.held_rows import HeldRows
+from fastfw._cuts.distributed.patience import POLL_SECONDS
 from fastfw._cuts.distributed.shared_flow import Shared, SharedElasticFlow, SharedFlow
 from fastfw._cuts.distributed.workers import Workers
 from fastfw._cuts.flows.host import AnyFlow, FlowsLost, Host, Prover
@@ -27,6 +26,9 @@ from fastfw._run.options import Options
 _LOCAL_BYTES = 2**24
 _GATHERING_SECONDS = 2  # for all workers to start, if some have
 _WAITING_SECONDS = 15  # for any worker, such as one that Dask restarts
+_QUEUEING_SECONDS = 600  # for the first worker of a cluster that is known to start some
+_ASKING_SECONDS = 8  # for that of one that may not
+_OVERFULL = 1.5  # times their room: survivors with more would be killed for their memory
 _LOSSES_PER_WORKER = 4  # beyond which it is the run itself that kills them
 
 
@@ -40,7 +42,7 @@ def host_for(client: Any, options: Options) -> Iterator[Host]:
         raise ValueError("only the default method can run on a cluster")
     cluster = Cluster(client)
     try:
-        cluster.hire()
+        cluster.hire(options.time_limit)
         yield cluster
     finally:
         cluster.close()
@@ -50,43 +52,57 @@ class Cluster(Host):
     """If it loses all of its workers, this machine takes over."""
 
     def __init__(self, client: Any) -> None:
-        self._fit = fit_workers(client)
-        self._workers = Workers(client, self._fit)
+        self._client, self._workers = client, Workers(client, fit_workers(client))
         self._failure = ""  # why the cluster has been given up
         self._numbers = count()
         self._proofs: WeakValueDictionary[int, HeldRows] = WeakValueDictionary()
         self._provers: dict[int, Prover] = {}  # the one that each worker has
-        self.speedup = max(1.0, sum(means.threads for means in self._fit.values()) / 2)
+        self._size = max(len(self._workers.rooms.means), 1)  # at the start
         self.local_bytes = _LOCAL_BYTES
+        self._count_threads()
 
-    def hire(self) -> None:
-        """Have the workers start up, without waiting for them."""
-        self._workers.hire()
+    def hire(self, time_limit: float | None) -> None:
+        """Have the workers start up. If there is none, wait for one, but leave half of the time.
+
+        Raises:
+            ValueError: None is to be expected, or the first ones are unfit.
+        """
+        workers, started = self._workers, time.perf_counter()
+        workers.hire()
+        is_expected = expects_workers(self._client)
+        seconds = {True: _QUEUEING_SECONDS, None: _ASKING_SECONDS, False: 0}[is_expected]
+        while not workers.rooms.means:
+            refuse_unfit(workers.faults)
+            waited = time.perf_counter() - started
+            if waited >= seconds and not is_expected:
+                raise ValueError(
+                    "the cluster has no workers; start some, or call client.wait_for_workers"
+                )
+            is_late = time_limit is not None and waited > time_limit / 2
+            if is_late or waited >= seconds or not workers.is_connected:
+                self._abandon(f"the cluster started no worker in {waited:.0f} s")
+                return
+            time.sleep(2 * POLL_SECONDS)
+            workers.hire()
+        self._count_threads()
 
     def close(self) -> None:
         self._workers.close()
 
     @property
     def notes(self) -> tuple[str, ...]:
-        losses = self._workers.losses
+        losses, small = self._workers.losses, len(self._workers.rooms.too_small)
+        idle = f"{counted(small, 'worker')} had too little memory for the graph, and took no part"
         lost = f"the cluster lost {counted(losses, 'worker')}, with a part of the flow"
         failed = f"{self._failure}, so the calling machine took over"
-        return (lost,) * bool(losses) + (failed,) * bool(self._failure)
+        return (idle,) * bool(small) + (lost,) * bool(losses) + (failed,) * bool(self._failure)
 
     def affordable_entries(self, fixed_bytes: int, entry_bytes: int) -> int:
-        """Each worker's share goes by its threads. A proof must also fit the client's disk."""
+        """What the workers have room for together. A proof must also fit the client's disk."""
         if self._failure:
             return super().affordable_entries(fixed_bytes, entry_bytes)
-        neighbours, for_each_thread = Counter(one.machine for one in self._fit.values()), math.inf
-        for address, (threads, own, machine, whole) in self._fit.items():
-            if (limit := min(own or math.inf, whole / neighbours[machine])) < fixed_bytes:
-                raise ValueError(
-                    f"each worker needs about {fixed_bytes / 1e9:,.2f} GB of memory for the graph, "
-                    f"and {address} has {limit / 1e9:,.2f} GB"
-                )
-            for_each_thread = min(for_each_thread, (limit - fixed_bytes) / threads)
-        in_memory = for_each_thread * sum(one.threads for one in self._fit.values()) / entry_bytes
-        return int(min(in_memory, free_bytes() / 4) / 2)
+        self._workers.suit(fixed_bytes, entry_bytes)
+        return int(min(self._workers.rooms.all_entries, free_bytes() / 4 / 2))
 
     def flow(
         self, kind: type[AnyFlow], adjacency: Any, mass: Floats, floor: float, kept: Indices
@@ -139,19 +155,30 @@ class Cluster(Host):
         return not isinstance(rows, HeldRows) or rows.are_fetched
 
     def recover(self, flow: Any) -> bool:
-        if self._workers.losses > _LOSSES_PER_WORKER * len(self._fit):
+        if self._workers.losses > _LOSSES_PER_WORKER * self._size:
             self._abandon("workers kept dying")
-        if not (self._has_workers() and isinstance(flow, Shared) and flow.rows()):
+        entries = flow.rows() * flow.edges / _OVERFULL if isinstance(flow, Shared) else 0
+        if not self._has_workers(entries):
+            return False
+        self._count_threads()
+        if not 0 < entries <= self._workers.rooms.all_entries:
             return False
         flow.regroup()
         return True
 
-    def _has_workers(self) -> bool:
+    def _count_threads(self) -> None:
+        threads = sum(means.threads for means in self._workers.rooms.means.values())
+        self.speedup = max(1.0, threads / 2)
+
+    def _has_workers(self, entries: float = 0) -> bool:
+        """It waits a while for enough of them to have room for so many entries."""
         workers, started = self._workers, time.perf_counter()
         while not self._failure:
             workers.hire()
             waited = time.perf_counter() - started
-            if workers.threads and (waited > _GATHERING_SECONDS or not workers.are_starting):
+            are_in = waited > _GATHERING_SECONDS or not workers.are_starting
+            suffice = waited > _WAITING_SECONDS or workers.rooms.all_entries >= entries
+            if workers.threads and are_in and suffice:
                 return True
             if not workers.is_connected:
                 self._abandon("the client lost its scheduler")

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import fastfw
 from fastfw._base.memory import memory_limit
 from fastfw._base.optional import is_instance
+from fastfw._cuts.distributed.claim import claim
 from fastfw._cuts.distributed.holder import Holder
 from fastfw._cuts.distributed.patience import patiently
 
@@ -21,19 +22,21 @@ class Means(NamedTuple):
     own_bytes: int  # Dask's limit, or 0
     machine: str
     machine_bytes: int
+    used_bytes: int = 0  # by its libraries, and by the data of other tasks
 
 
 def means_here(dask_worker: Any) -> Means:
     """For `Client.run`."""
     own = dask_worker.memory_manager.memory_limit or 0
-    return Means(dask_worker.state.nthreads, own, socket.gethostname(), memory_limit())
+    used = dask_worker.monitor.get_process_memory()
+    return Means(dask_worker.state.nthreads, own, socket.gethostname(), memory_limit(), used)
 
 
 def fit_workers(client: Any) -> dict[str, Means]:
-    """All of the client's workers, by address.
+    """All of the client's workers, by address. There may be none yet.
 
     Raises:
-        ValueError: The cluster cannot be reached, has no workers, or lacks this fastfw.
+        ValueError: The cluster cannot be reached, or lacks this fastfw.
     """
     if not is_instance(client, "distributed", "Client"):
         raise ValueError(f"client must be a dask.distributed.Client, not {type(client).__name__}")
@@ -41,18 +44,33 @@ def fit_workers(client: Any) -> dict[str, Means]:
         raise ValueError("client must be a blocking Client, not an asynchronous one")
     if client.status != "running":
         raise ValueError(f"the client is {client.status}, so its scheduler cannot be reached")
+    claimed = claim(client)  # a worker's first import may outlast the cluster's patience
     try:
         addresses = patiently(client.nthreads)
         found = examined(client, addresses) if addresses else {}
         _check_scheduler(client)
     except (OSError, RuntimeError) as error:
         raise ValueError(f"the cluster cannot be reached ({error})") from None
-    if faults := [fault for fault in found.values() if isinstance(fault, str)]:
+    finally:
+        claimed.release()
+    refuse_unfit([fault for fault in found.values() if isinstance(fault, str)])
+    return {address: means for address, means in found.items() if isinstance(means, Means)}
+
+
+def refuse_unfit(faults: list[str]) -> None:
+    if faults:
         others = f", and {len(faults) - 1} more of the workers are unfit" * (len(faults) > 1)
         raise ValueError(f"{faults[0]}{others}; install fastfw {fastfw.__version__} on each")
-    if not found:
-        raise ValueError("the cluster has no workers; start some, or call client.wait_for_workers")
-    return {address: means for address, means in found.items() if isinstance(means, Means)}
+
+
+def expects_workers(client: Any) -> bool | None:
+    """Whether the cluster adapts, or has asked for some. None if the client has only an address."""
+    if (cluster := client.cluster) is None:
+        return None
+    adaptive = getattr(cluster, "_adaptive", None)  # Dask has no public way to ask
+    if adaptive is None and not hasattr(cluster, "worker_spec"):
+        return None  # such as a gateway's, which adapts elsewhere
+    return bool(getattr(adaptive, "periodic_callback", None) or getattr(cluster, "plan", None))
 
 
 def _check_scheduler(client: Any) -> None:

@@ -17,7 +17,7 @@ from fastfw._base.arrays import Floats
 from fastfw._base.threads import core_threads
 from fastfw._base.to_core import core_sparse
 from fastfw._cuts.distributed import assignment
-from fastfw._cuts.distributed.assignment import NOBODY
+from fastfw._cuts.distributed.assignment import NOBODY, Capacity
 from fastfw._cuts.distributed.messages import News, Proposal, Report, Rise, Terms
 from fastfw._cuts.distributed.workers import Request, Workers
 from fastfw._cuts.flows.host import FlowsLost
@@ -37,6 +37,7 @@ class Shared(_Copy):
 
     Attributes:
         holders: The worker that holds each landmark's flow, or NOBODY.
+        edges: Of the whole graph, by which a landmark's memory is reckoned.
     """
 
     kind: type
@@ -46,6 +47,7 @@ class Shared(_Copy):
     ) -> None:
         super().__init__(core_sparse(adjacency), mass, floor, kept)
         self.holders: Indices = np.empty(0, np.int32)
+        self.edges: int = max(adjacency.nnz // 2, 1)
         self._workers, self._network = workers, (adjacency, mass, floor, kept)
         self._built: set[int] = set()  # the workers that have a copy
         self._threads: dict[int, int] = {}  # of those that have its cells too
@@ -84,13 +86,14 @@ class Shared(_Copy):
 
     def route(self, landmarks: Indices, sharpness: float) -> None:
         self.holders[landmarks] = assignment.new_holders(
-            self.holders, len(landmarks), self._threads
+            self.holders, len(landmarks), self._capacities()
         )
         self._accept(self._summed(self._proposals("route", 1.0, landmarks, sharpness)), 1.0)
 
     def resume_flow(self, landmark: int, flow: Any) -> None:
         self._begin()
-        [worker] = self.holders[[landmark]] = assignment.new_holders(self.holders, 1, self._threads)
+        [worker] = assignment.new_holders(self.holders, 1, self._capacities())
+        self.holders[landmark] = worker
         self.ask({worker: ("apply", ("resume_flow", landmark, flow))})
         if NOBODY not in self.holders:
             self._renew_loads("held")
@@ -136,6 +139,12 @@ class Shared(_Copy):
         """Their copies. That needs no landmarks, so it can go on while the client finds a cut."""
         self._workers.call(dict.fromkeys(workers, ("build", (self.kind, self._network))))
         self._built.update(workers)
+
+    def _capacities(self) -> dict[int, Capacity]:
+        return {
+            worker: Capacity(threads, self._workers.room(worker) / self.edges)
+            for worker, threads in self._threads.items()
+        }
 
     def _begin(self) -> None:
         if len(self.holders) != self.rows():
@@ -204,7 +213,8 @@ class Shared(_Copy):
 
     def _even_out(self) -> None:
         """An heir starts where its parent is, and a new worker with nothing."""
-        while (move := assignment.next_move(self.holders, self._threads)) is not None:
+        capacities = self._capacities()
+        while (move := assignment.next_move(self.holders, capacities)) is not None:
             landmark, worker = move
             giver, self.holders[landmark] = int(self.holders[landmark]), worker
             flow = self.ask({giver: ("release", (landmark,))})[giver]

@@ -11,10 +11,12 @@ from typing import Any, NamedTuple
 from fastfw import _core
 from fastfw._base.interrupts import cancelled_at
 from fastfw._base.optional import is_instance
+from fastfw._cuts.distributed.claim import claim
 from fastfw._cuts.distributed.fitness import Means, examined
 from fastfw._cuts.distributed.holder import Holder
 from fastfw._cuts.distributed.messages import News, packed
 from fastfw._cuts.distributed.patience import POLL_SECONDS, patiently
+from fastfw._cuts.distributed.rooms import Rooms
 from fastfw._cuts.distributed.worker_process import process_group
 from fastfw._cuts.flows.host import FlowsLost
 
@@ -22,6 +24,7 @@ Request = tuple[str, tuple[Any, ...]]  # the name of a method of `Share`, and it
 
 # What Dask raises when a worker or the scheduler has gone, or the client has closed.
 _SILENCES = (OSError, RuntimeError)
+_LOST_ACTOR = (*_SILENCES, ValueError)  # the last is raised before Dask 2025.5
 _PARTING_SECONDS = 0.1
 
 
@@ -37,13 +40,15 @@ class Workers:
 
     Attributes:
         losses: How many have been lost.
+        faults: What is wrong with those that have joined and are unfit.
     """
 
     def __init__(self, client: Any, fit: Mapping[str, Means]) -> None:
-        self.losses = 0
+        self.losses, self.rooms = 0, Rooms(fit)
+        self.faults: list[str] = []
         self._client, self._seen = client, set(fit)
-        self._waiting = dict(fit)  # not yet asked to start a holder
-        self._starting: dict[str, tuple[Any, int]] = {}
+        self._tasks: dict[str, tuple[Any, Any]] = {}  # by address: its holder and its claim
+        self._demand: Any = None  # a claim on any worker, for which an adaptive cluster starts one
         self._alive: dict[int, _Worker] = {}
         self._hired = self._calls = 0
         # Dask's default route is through the scheduler, since a client may not reach the workers.
@@ -56,6 +61,17 @@ class Workers:
         """Of each worker that is at hand."""
         return {number: worker.threads for number, worker in self._alive.items()}
 
+    def room(self, number: int) -> float:
+        """The landmarks times edges that this worker has memory for."""
+        worker = self._alive.get(number)
+        return self.rooms.entries(worker.address) if worker else 0.0
+
+    def suit(self, fixed_bytes: int, entry_bytes: int) -> None:
+        """Let go of the workers that are too small for the graph. That is before they get it."""
+        self.rooms.suit(fixed_bytes, entry_bytes)
+        for address in self.rooms.too_small & self._tasks.keys():
+            self._release(address)
+
     def hire(self) -> None:
         """Start a holder on each fit worker that has joined, and take on those that have started.
 
@@ -64,23 +80,24 @@ class Workers:
         with suppress(*_SILENCES):
             if not self.is_connected:
                 return
-            if joined := set(patiently(self._client.nthreads)) - self._seen:
+            if self._demand is None:
+                self._demand = claim(self._client)
+            present = set(patiently(self._client.nthreads))
+            for address in self.rooms.means.keys() - present - self._addresses():
+                self._release(address)  # it left before it held anything
+            if joined := present - self._seen:
                 self._seen |= joined
-                found = examined(self._client, joined).items()
-                self._waiting |= {at: means for at, means in found if isinstance(means, Means)}
-            while self._waiting:
-                address = min(self._waiting)
-                threads, _, machine, _ = self._waiting.pop(address)
-                self._go_direct(self._is_direct and machine == socket.gethostname())
-                options = {"actor": True, "pure": False, "workers": [address]}
-                future = self._client.submit(Holder, threads, process_group(), **options)
-                self._starting[address] = future, threads
-            for address in [at for at, (future, _) in self._starting.items() if future.done()]:
-                self._take_on(address, *self._starting.pop(address))
+                found = examined(self._client, joined)
+                self.faults += [fault for fault in found.values() if isinstance(fault, str)]
+                self.rooms.admit({at: own for at, own in found.items() if isinstance(own, Means)})
+            for address in sorted(self.rooms.means.keys() - self._tasks.keys()):
+                self._start(address)
+            for address in sorted(self._tasks.keys() - self._addresses()):
+                self._take_on(address)
 
     @property
     def are_starting(self) -> bool:
-        return bool(self._starting)
+        return any(not holder.done() for holder, _ in self._tasks.values())
 
     def call(
         self, requests: Mapping[int, Request], news: News | None = None, grace: float | None = None
@@ -100,7 +117,7 @@ class Workers:
         calls, replies = {}, {}
         try:
             for number, request in requests.items():
-                with suppress(KeyError, *_SILENCES):
+                with suppress(KeyError, *_LOST_ACTOR):
                     actor = self._alive[number].actor
                     calls[number] = actor.run(self._calls, told, asked[id(request)])
             for number, call in calls.items():
@@ -111,7 +128,8 @@ class Workers:
             raise
         if lost := requests.keys() - replies.keys():
             for number in lost & self._alive.keys():
-                self._dismiss(self._alive.pop(number))
+                self.losses += 1
+                self._release(self._alive[number].address)
             raise FlowsLost
         return replies
 
@@ -119,11 +137,11 @@ class Workers:
         """Leave nothing on the cluster."""
         self._cancel()
         for worker in self._alive.values():
-            with suppress(*_SILENCES):
+            with suppress(*_LOST_ACTOR):
                 worker.actor.close().result(_PARTING_SECONDS)
-        futures = [worker.future for worker in self._alive.values()]
-        futures += [future for future, _ in self._starting.values()]
-        self._alive, self._starting, self._waiting = {}, {}, {}
+        futures = [future for tasks in self._tasks.values() for future in tasks]
+        futures += [] if self._demand is None else [self._demand]
+        self._alive, self._tasks, self._demand = {}, {}, None
         self._drop(futures)
         self._go_direct(False)
 
@@ -135,9 +153,18 @@ class Workers:
         if is_direct != self._is_direct:
             self._is_direct, self._client.direct_to_workers = is_direct, is_direct or None
 
-    def _take_on(self, address: str, future: Any, threads: int) -> None:
-        if future.status == "finished":
-            actor = patiently(future.result)
+    def _addresses(self) -> set[str]:
+        return {worker.address for worker in self._alive.values()}
+
+    def _start(self, address: str) -> None:
+        means, options = self.rooms.means[address], {"pure": False, "workers": [address]}
+        self._go_direct(self._is_direct and means.machine == socket.gethostname())
+        holder = self._client.submit(Holder, means.threads, process_group(), actor=True, **options)
+        self._tasks[address] = holder, claim(self._client, address)
+
+    def _take_on(self, address: str) -> None:
+        if (future := self._tasks[address][0]).status == "finished":
+            actor, threads = patiently(future.result), self.rooms.means[address].threads
             with self._client.as_current():  # or the handle would call through the default client
                 self._alive[self._hired] = _Worker(address, future, copy.copy(actor), threads)
             self._hired += 1
@@ -164,14 +191,15 @@ class Workers:
 
     def _cancel(self) -> None:
         for worker in self._alive.values():
-            with suppress(*_SILENCES):
+            with suppress(*_LOST_ACTOR):
                 worker.actor.cancel(self._calls)
 
-    def _dismiss(self, worker: _Worker) -> None:
+    def _release(self, address: str) -> None:
         """If only its connection broke, it will be hired again."""
-        self.losses += 1
-        self._seen.discard(worker.address)
-        self._drop([worker.future])
+        self._alive = {n: worker for n, worker in self._alive.items() if worker.address != address}
+        self._seen -= {address} - self.rooms.too_small
+        self.rooms.means.pop(address, None)
+        self._drop(list(self._tasks.pop(address, ())))
 
     def _drop(self, futures: list[Any]) -> None:
         """Releasing them would not do: a traceback may still hold their actors."""
