@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <stdexcept>
 
+#include "base/watch.hpp"
 #include "kernels/kernels.hpp"
 
 namespace fastfw {
@@ -10,6 +11,7 @@ namespace fastfw {
 namespace {
 
 constexpr int kMaxSweeps = 300;
+constexpr Index kPointsPerLook = 16;   // at the clock
 constexpr double kLeastGain = 1e-12;  // rounding alone must not move a point back and forth
 constexpr double kLeastRest = 1e-9;   // of a cluster's weight; the centre of less would be noise
 
@@ -63,11 +65,13 @@ double polish_clusters(ConstMatrix points, const double* weights, Index k,
   if (!std::ranges::all_of(labels, [k](Index label) { return label >= 0 && label < k; })) {
     throw std::invalid_argument("a label is out of range");
   }
+  Watch watch;
   bool moved = true;
-  for (int sweep = 0; moved && sweep < kMaxSweeps; ++sweep) {
+  for (int sweep = 0; moved && sweep < kMaxSweeps && !watch.expired(); ++sweep) {
     Clusters clusters(points, weights, k, labels);  // afresh, so that no rounding error builds up
     moved = false;
     for (Index i = 0; i < points.rows; ++i) {
+      if (i % kPointsPerLook == 0 && watch.expired()) break;
       const Index best = clusters.best_for(i, labels[i]);
       if (best == labels[i]) continue;
       clusters.change(labels[i], i, -1);
@@ -75,6 +79,10 @@ double polish_clusters(ConstMatrix points, const double* weights, Index k,
       labels[i] = static_cast<std::int32_t>(best);
       moved = true;
     }
+  }
+  try {
+    watch.check();
+  } catch (const Cancelled&) {  // NOLINT(bugprone-empty-catch): the labels so far are an answer
   }
   const Clusters clusters(points, weights, k, labels);
   double inertia = 0;

@@ -2,18 +2,22 @@
 
 from __future__ import annotations
 
+import warnings
 from typing import Any
 
 import numpy as np
+from scipy import sparse
 from scipy.spatial.distance import cdist
 
 from fastfw._base.checks import check_integer
-from fastfw._files.points.given import checked_sample_weight
+from fastfw._files.points.given import checked_sample_weight, given_points, used_columns
 from fastfw._kmeans.api import kmeans
 from fastfw._kmeans.result import KMeansResult
 
 try:
     from sklearn import base, utils
+    from sklearn.exceptions import ConvergenceWarning
+    from sklearn.metrics import euclidean_distances
     from sklearn.utils.validation import check_is_fitted, validate_data
 except ImportError as error:
     raise ImportError(
@@ -57,10 +61,10 @@ class SDPKMeans(
 
     def fit(self, X: Any, y: Any = None, sample_weight: Any = None) -> SDPKMeans:
         """Cluster the rows of X. One of weight 3 counts as three, and one of weight 0 as none."""
-        points = validate_data(self, X, dtype=np.float64)
+        points = validate_data(self, X, accept_sparse="csr", dtype=np.float64)
         check_integer("n_clusters", self.n_clusters, 1)
-        if self.n_clusters > len(points):
-            raise ValueError(f"n_samples={len(points)} is less than n_clusters={self.n_clusters}")
+        if self.n_clusters > (count := points.shape[0]):
+            raise ValueError(f"n_samples={count} is less than n_clusters={self.n_clusters}")
         result = kmeans(
             points,
             self.n_clusters,
@@ -70,7 +74,10 @@ class SDPKMeans(
             seed=int(utils.check_random_state(self.random_state).randint(2**31 - 1)),
             sample_weight=sample_weight,
         )
-        order = _by_least_point(points, result)
+        if (places := len({center.tobytes() for center in result.centers})) < self.n_clusters:
+            cause = f"only {places} of the {self.n_clusters} clusters are distinct"
+            warnings.warn(f"{cause}: X has too few distinct points", ConvergenceWarning, 2)
+        order = _by_least_point(used_columns(given_points(points).values)[0], result)
         self.labels_, self.cluster_centers_ = order.argsort()[result.labels], result.centers[order]
         self.inertia_, self.inertia_bound_ = result.inertia, result.inertia_bound
         self.status_, self.n_iter_ = result.status, result.iterations
@@ -93,7 +100,14 @@ class SDPKMeans(
 
     def _distances(self, X: Any) -> Any:
         check_is_fitted(self)
-        return cdist(validate_data(self, X, dtype=np.float64, reset=False), self.cluster_centers_)
+        rows = validate_data(self, X, accept_sparse="csr", dtype=np.float64, reset=False)
+        distances = euclidean_distances if sparse.issparse(rows) else cdist
+        return distances(rows, self.cluster_centers_)
+
+    def __sklearn_tags__(self) -> Any:
+        tags = super().__sklearn_tags__()
+        tags.input_tags.sparse = True
+        return tags
 
 
 def _by_least_point(points: Any, result: KMeansResult) -> Any:

@@ -8,8 +8,12 @@ import numpy as np
 from scipy import sparse
 
 from fastfw._base.arrays import Floats
+from fastfw._base.memory import check_bytes
 
 SMALLEST, LARGEST = 1e-60, 1e60  # a product of four such numbers is still in range
+BYTES_PER_ENTRY = 56  # of x or of the points: a solver holds about seven arrays of their size
+_BYTES_TO_COPY = 16
+_FEW = 100_000  # entries, which are copied sooner than the memory is asked for
 
 
 def check_number(name: str, value: object, *, positive: bool = False, finite: bool = True) -> None:
@@ -50,18 +54,21 @@ def checked_size(name: str, value: float) -> float:
 
 def checked_array(name: str, values: Any, *, infinite: bool = False) -> Floats:
     """A dense copy of real numbers, which are finite unless `infinite` allows otherwise."""
-    if np.ma.is_masked(values):
+    if any(map(np.ma.is_masked, values if isinstance(values, list | tuple) else [values])):
         raise ValueError(f"{name} has masked entries")
+    shape, thin = getattr(values, "shape", ()), sparse.issparse(values)
+    if isinstance(shape, tuple) and (size := math.prod(map(int, shape))) > _FEW:
+        each = BYTES_PER_ENTRY if thin else _BYTES_TO_COPY
+        check_bytes(each * size, f"the {size:,} entries of {name}{', made dense,' * thin}")
     try:
-        given = np.asarray(values.toarray() if sparse.issparse(values) else values)
+        given = np.asarray(values.toarray() if thin else values)
         if given.dtype.kind not in "biufO" or values is None:
             raise TypeError(f"it holds {'None' if values is None else given.dtype.name}")
-        array = np.array(given, dtype=np.float64, order="C")
+        array = np.array(given, dtype=np.float64, order="C", copy=None if thin else True)
     except (TypeError, ValueError, OverflowError) as error:
         raise ValueError(f"{name} must be an array of real numbers: {error}") from None
-    sizes = np.abs(array)
-    if array.size and not sizes.max() <= LARGEST:
-        faulty = ~(sizes <= LARGEST) & ~(np.isinf(array) & infinite)
+    if array.size and not (array.max() <= LARGEST and array.min() >= -LARGEST):
+        faulty = ~(np.abs(array) <= LARGEST) & ~(np.isinf(array) & infinite)
         if faulty.any():
             value = float(array[faulty][0])
             kind = "NaN" if math.isnan(value) else f"{value:g}, which is beyond {LARGEST:g}"

@@ -1,30 +1,36 @@
 """The entry point for k-means."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import replace
-from typing import Any
+from functools import partial
+from typing import Any, cast
 
 import numpy as np
 from numpy.random import Generator
+from scipy import sparse
 
 from fastfw._base.arrays import Floats
-from fastfw._base.checks import SMALLEST, check_choice, check_integer
-from fastfw._base.memory import check_fits, memory_limit, need_and_limit
+from fastfw._base.checks import BYTES_PER_ENTRY, SMALLEST, check_choice, check_integer
+from fastfw._base.memory import check_bytes, check_fits, memory_limit, need_and_limit
 from fastfw._files.atomic import FilePath
-from fastfw._files.points.given import checked_sample_weight, given_points
+from fastfw._files.points.given import checked_sample_weight, given_points, used_columns
+from fastfw._files.points.read import Points
+from fastfw._files.saved.checkpoint import Match
+from fastfw._files.text.fields import counted
 from fastfw._kmeans.bounds import FoldedBounds, KMeansBounds, PaperBounds
 from fastfw._kmeans.certificate import ClustersCertificate
-from fastfw._kmeans.clustering import evident_clustering
+from fastfw._kmeans.clustering import Clustering, evident_clustering
 from fastfw._kmeans.model import Relaxation
 from fastfw._kmeans.paper import paper_model
-from fastfw._kmeans.result import KMeansResult, kmeans_result
+from fastfw._kmeans.result import KMeansResult
 from fastfw._kmeans.rounding import Rounding
+from fastfw._kmeans.setting_up import SettingUp
 from fastfw._kmeans.sites import Sites
 from fastfw._kmeans.tightening import Tightening, by_basic_rounds
 from fastfw._methods import Method
-from fastfw._model.points import BlockPoint
-from fastfw._relaxation.by_homotopy import by_homotopy
+from fastfw._model.points import BlockPoint, Point
+from fastfw._relaxation.by_homotopy import STEPS, by_homotopy
 from fastfw._run.application import Application, Monitor, Run, Solver, solved
 from fastfw._run.driver import run
 from fastfw._run.options import Options
@@ -33,6 +39,7 @@ from fastfw._run.status import Progress
 FORMULATIONS = ("tight", "basic", "paper")
 
 _BYTES_PER_PAIR, _BYTES_FOR_ROWS, _BYTES_FOR_WEIGHTS = 40, 32, 24
+_BYTES_PER_MEMBERSHIP = 24
 
 
 def kmeans(
@@ -76,23 +83,31 @@ def kmeans(
     check_choice("formulation", formulation, FORMULATIONS)
     if options.method is None and formulation == "paper":
         raise ValueError("formulation='paper' needs one of the paper's methods")
-    return run(_KMeans(points, k, sample_weight, formulation), options)
+    return run(_KMeans(given_points(points), k, sample_weight, formulation), options)
 
 
 class _KMeans(Application[KMeansResult]):
-    def __init__(self, points: Any, k: int, sample_weight: Any, formulation: str) -> None:
-        given = given_points(points)
+    def __init__(self, given: Points, k: int, sample_weight: Any, formulation: str) -> None:
         _check_shape(given.values, k)
-        self._weights = checked_sample_weight(sample_weight, len(given.values))
-        self._sites = Sites(given.values, self._weights)
+        count, features = given.values.shape
+        check_bytes(8 * int(k) * features, f"{k:,} centers of {features:,} coordinates")
+        self._given, self._k, self._formulation = given, int(k), formulation
+        self._weights = checked_sample_weight(sample_weight, count)
+        values, self._used = used_columns(given.values)
+        self._sites = Sites(values, self._weights)
         if 0 < (spread := float(np.ptp(self._sites.points, axis=0).max())) < SMALLEST:
             raise ValueError(f"the points lie within {spread:g}; scale them beyond {SMALLEST:g}")
-        self._k, self._formulation, self._notes = int(k), formulation, given.notes
 
     @property
     def identity(self) -> tuple[str, object]:
-        weights = () if self._weights is None else (self._weights,)
-        return "k, or of other points", (self._sites.given, self._k, *weights)
+        return "k, or of other points", self._numbers(self._given.values)
+
+    def matches(self, earlier: Any) -> Iterator[Match]:
+        yield from super().matches(earlier)
+        values = self._given.values  # the same points in the other form
+        if BYTES_PER_ENTRY * math.prod(values.shape) <= memory_limit():
+            other = values.toarray if sparse.issparse(values) else partial(sparse.csr_array, values)
+            yield Match(lambda: self._numbers(other()), lambda: earlier)
 
     def check_warm_start(self, earlier: object) -> None:
         if not isinstance(earlier, KMeansResult):
@@ -101,28 +116,72 @@ class _KMeans(Application[KMeansResult]):
             raise ValueError(f"warm_start has {len(earlier.labels)} points, not {count}")
 
     def reported(self, result: KMeansResult) -> KMeansResult:
-        return replace(result, notes=(*self._notes, *result.notes))
+        notes, places = list(self._given.notes), len(self._sites)
+        if places < self._k:
+            weighed = not self._sites.given_weights.all()
+            notes.append(
+                f"k is {self._k:,}, but the data have only {counted(places, 'distinct point')}"
+                f"{' with weight' * weighed}, so copies{' or weightless points' * weighed} are "
+                "split off to fill the other clusters"
+            )
+        return replace(result, notes=(*notes, *result.notes))
 
     def start(
         self, options: Options, rng: Generator, earlier: KMeansResult | None
     ) -> tuple[Solver[Monitor], Callable[[Run], KMeansResult]]:
-        sites, k, weights = self._sites, self._k, self._weights
+        sites, k, method = self._sites, self._k, options.method
         if best := evident_clustering(sites, k):
             solver = solved(options, 2 * best.inertia, best.lower_bound, best.upper_bound)
-            empty = ClustersCertificate()
-            return solver, lambda run: kmeans_result(
-                best, best.point(), weights, empty, run.fields()
-            )
+            return solver, partial(self._without_proof, best)
         noun = "points" if len(sites) == len(sites.given) else "distinct points"
         check_fits(len(sites), noun, self._bytes_per_pair)
-        labels = factor = memory = None
+        count = len(sites.given)  # each has a row in the factor of X
+        check_bytes(_BYTES_PER_MEMBERSHIP * count * k, f"{count:,} points in {k:,} clusters")
+        labels = point = memory = None
         if earlier is not None and len(earlier.centers) > 1:
-            labels, factor = (earlier.labels[sites.first] % k).astype(np.int32), _factor_of(earlier)
+            labels, point = (earlier.labels[sites.first] % k).astype(np.int32), earlier._point
             memory = earlier._memory if len(earlier.centers) == k else None
         rounding = Rounding(sites, k, labels, rng.spawn(1)[0])
-        solver, bounds = self._solver(options, rounding, factor, memory, rng)
-        return solver, lambda run: kmeans_result(
-            bounds.clustering, bounds.solution(), weights, bounds.certificate, bounds.fields(run)
+
+        def set_up() -> tuple[Solver[Monitor], KMeansBounds]:
+            rounding.start()
+            return self._solver(options, rounding, point and _factor_of(point), memory, rng)
+
+        def result(run: Run) -> KMeansResult:
+            if (bounds := lazy.bounds) is None:
+                return self._without_proof(rounding.best, run)
+            fields = bounds.fields(run)
+            return self._result(bounds.clustering, bounds.solution(), bounds.certificate, fields)
+
+        lazy = SettingUp(set_up, rounding, memory)
+        name, limits = (method._name, (STEPS, None)) if method else ("auto", (None, None))
+        return Solver(name, lazy.steps(), lazy, lazy.memory, limits), result
+
+    def _numbers(self, points: Any) -> object:
+        return points, self._k, *(() if self._weights is None else (self._weights,))
+
+    def _without_proof(self, best: Clustering, run: Run) -> KMeansResult:
+        return self._result(best, best.point(), ClustersCertificate(), run.fields())
+
+    def _result(
+        self,
+        best: Clustering,
+        point: Point,
+        certificate: ClustersCertificate | None,
+        fields: dict[str, Any],
+    ) -> KMeansResult:
+        """`point` is the SDP's X, and `fields` are those of every result."""
+        centers = np.zeros((self._k, self._given.values.shape[1]))
+        centers[:, self._used] = best.centers
+        return KMeansResult(
+            **fields,
+            labels=best.labels,
+            centers=centers,
+            inertia=best.inertia,
+            inertia_bound=fields["lower_bound"] / 2,
+            sample_weight=self._weights,
+            certificate=certificate,
+            _point=point,
         )
 
     def _solver(
@@ -166,17 +225,18 @@ class _KMeans(Application[KMeansResult]):
         return _BYTES_PER_PAIR + bool(np.ptp(self._sites.weights)) * _BYTES_FOR_WEIGHTS
 
 
-def _factor_of(earlier: KMeansResult) -> Floats:
-    point = earlier._point
-    return (point.whole if isinstance(point, BlockPoint) else point).factor()
+def _factor_of(point: Point) -> Floats:
+    """Outside the blocks of far groups, X is nearly zero as it is."""
+    grouped = isinstance(point, BlockPoint) and not point.has_blocks_of_rank_one
+    return (cast(BlockPoint, point).whole if grouped else point).factor()
 
 
-def _check_shape(points: Floats, k: int) -> None:
-    if points.ndim != 2 or points.size == 0:
+def _check_shape(points: Any, k: int) -> None:
+    if points.ndim != 2 or 0 in points.shape:
         raise ValueError(
             f"points must have the shape (points, features), with at least one of each, not "
             f"{points.shape}{'; for one feature, use reshape(-1, 1)' if points.ndim == 1 else ''}"
         )
     check_integer("k", k, 1)
-    if k > len(points):
-        raise ValueError(f"k is {k}, but there are only {len(points)} points")
+    if k > points.shape[0]:
+        raise ValueError(f"k is {k}, but there are only {points.shape[0]} points")

@@ -3,10 +3,13 @@
 import math
 from abc import abstractmethod
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import Any
+from weakref import WeakSet
 
 import numpy as np
 
+from fastfw import _core
 from fastfw._base.arrays import EPSILON
 from fastfw._kmeans.certificate import ClustersCertificate, certified
 from fastfw._kmeans.model import Relaxation
@@ -34,11 +37,15 @@ class KMeansBounds(RelaxationBounds):
         self.certificate: ClustersCertificate | None = None
         self.unfinished: str | None = None
         self.lower = 0.0
+        self._rounded: WeakSet[Point] = WeakSet()
         self._adopt_best()
 
     def review(self, iterate: Iterate) -> None:
         self.iterate = iterate
-        self._round(iterate.point)
+        if iterate.point not in self._rounded:  # at the end of a run, the time is the proof's
+            self._rounded.add(iterate.point)
+            with suppress(_core.Cancelled):
+                self._round(iterate.point)
         self._adopt_best()
 
     @property

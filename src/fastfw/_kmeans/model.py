@@ -11,11 +11,11 @@ another's. The roots are rounded, and their exact squares are taken for the weig
 import math
 
 import numpy as np
-from scipy.spatial.distance import cdist
 
 from fastfw import _core
 from fastfw._base.arrays import EPSILON, UNDERFLOW, Bools, Floats, Positions, floats, power_of_two
 from fastfw._kmeans.clustering import Clustering
+from fastfw._kmeans.distances import squared_distances
 from fastfw._kmeans.sites import Sites
 from fastfw._model.entry_bounds import EntryBounds
 from fastfw._model.objectives import Linear
@@ -27,6 +27,7 @@ from fastfw._relaxation.program import Program
 # No cost need be higher than the trace's multiplier, which is about what one more cluster saves.
 _CAP = 4.0  # times the value of a good clustering's worst cluster
 _FAR = 4.0  # times the cap: lower costs do no harm, and left alone they are of low rank
+_FEW_FEATURES = 16  # with more, and more than half the sites, P is no cheaper than the whole cost
 
 
 class Relaxation:
@@ -48,11 +49,12 @@ class Relaxation:
         self.total = math.fsum(self.roots**2)
         self.shortfall = (sites.points.shape[1] + sites.most_copies + 8) * EPSILON
         d, roots = len(sites), self.roots
-        cost = cdist(sites.points, sites.points, "sqeuclidean")
+        cost = squared_distances(sites.points)
         cost -= UNDERFLOW
         cost *= np.outer(roots, roots) * (sites.unit * (1 - self.shortfall))
         cost -= UNDERFLOW
         np.maximum(cost, 0.0, out=cost)  # now below the exact cost, and X >= 0
+        _core.check_alarm()
         self._cut_down(cost, _CAP * good.worst_share * good.upper_bound)
         unit = power_of_two(float(cost.max()))
         cost /= unit
@@ -60,6 +62,7 @@ class Relaxation:
             self._excess /= unit
         offset = math.fsum(roots * (cost @ roots)) / self.total * (1 - (d + 8) * EPSILON)
         self._objective = Linear(cost, symmetric=True, offset=offset)
+        _core.check_alarm()
         least = np.outer(roots, roots) if np.ptp(roots) else roots[:1] ** 2
         least = least.ravel() * (-(1 + 4 * EPSILON) / self.total)
         self._signs = EntryBounds(d * d, least, np.full_like(least, math.inf), symmetric=True)
@@ -72,10 +75,11 @@ class Relaxation:
         """On a centred Z, a cost that is not cut down is -2 P P^T, for weighted centred points."""
         d, sites, domain = len(self.sites), self.sites, self._domain
         cost: _core.Term
-        if self._groups is None:
+        _core.check_alarm()
+        if self._groups is None and sites.points.shape[1] <= max(d // 2, _FEW_FEATURES):
             points = sites.points - np.average(sites.points, 0, sites.weights)
             points *= math.sqrt(2 * sites.unit / self.model.unit) * self.roots[:, np.newaxis]
-            features = floats(np.linalg.qr(points.T, mode="r") if points.shape[1] > d else points.T)
+            features = floats(points.T)
             cost, norm = _core.GramCost(features), float(np.linalg.norm(features @ features.T))
             offset = float(np.vdot(points, points))
         else:
@@ -84,6 +88,7 @@ class Relaxation:
             centred -= np.outer(centred @ axis, axis)
             cost, norm = _core.DenseCost(centred), float(np.linalg.norm(centred))
             offset = self._objective.offset
+        _core.check_alarm()
         rank = min(d - 1, self.k + 4)
         families = [self._signs.multipliers(d)]
         return Program(domain, cost, offset, norm or 1.0, families, rank, domain.trace)

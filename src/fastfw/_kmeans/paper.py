@@ -11,9 +11,9 @@ import math
 
 import numpy as np
 from numpy.random import Generator
-from scipy.spatial.distance import cdist
 
 from fastfw._base.arrays import EPSILON, Floats, Positions, norm, power_of_two, sum_above
+from fastfw._kmeans.distances import squared_distances
 from fastfw._model.entry_bounds import EntryBounds
 from fastfw._model.gradient import Gradient
 from fastfw._model.interfaces import Sample, Sampling, Violation, sample_positions
@@ -42,7 +42,7 @@ def paper_model(points: Floats, k: int, length: float, weights: Floats | None = 
     d, features = points.shape
     weight = 1.0 if weights is None else power_of_two(float(weights.mean()) / 2)
     mass = np.ones(d) if weights is None else weights / weight
-    cost = cdist(points / length, points / length, "sqeuclidean")
+    cost = squared_distances(points / length)
     cost *= np.outer(mass, mass)
     cost *= 1 - (features + 6) * EPSILON  # now below the exact cost, and X >= 0
     magnitude = float(cost.sum() / mass.sum()) / 2

@@ -1,7 +1,6 @@
 """What `kmeans` returns."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,8 +8,6 @@ from numpy.typing import NDArray
 from fastfw._base.arrays import Floats
 from fastfw._base.storable import storable
 from fastfw._kmeans.certificate import ClustersCertificate
-from fastfw._kmeans.clustering import Clustering
-from fastfw._model.points import Point
 from fastfw._run.result import Result
 
 
@@ -44,23 +41,3 @@ class KMeansResult(Result):
             f"inertia_bound={self.inertia_bound:.6g}, gap={self.gap:.2g}, "
             f"iterations={self.iterations}, seconds={self.seconds:.3g})"
         )
-
-
-def kmeans_result(
-    best: Clustering,
-    point: Point,
-    weights: Floats | None,
-    certificate: ClustersCertificate | None,
-    fields: dict[str, Any],
-) -> KMeansResult:
-    """`point` is the SDP's X, and `fields` are those of every result."""
-    return KMeansResult(
-        **fields,
-        labels=best.labels,
-        centers=best.centers,
-        inertia=best.inertia,
-        inertia_bound=fields["lower_bound"] / 2,
-        sample_weight=weights,
-        certificate=certificate,
-        _point=point,
-    )

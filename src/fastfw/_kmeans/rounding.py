@@ -1,15 +1,16 @@
 """From the relaxation to labels."""
 
 import math
+from contextlib import suppress
 
 import numpy as np
 from numpy.random import Generator
 from numpy.typing import NDArray
-from scipy.spatial.distance import cdist
 
 from fastfw import _core
 from fastfw._base.arrays import Floats, floats, power_of_two
-from fastfw._kmeans.clustering import Clustering
+from fastfw._kmeans.clustering import Clustering, cluster_means
+from fastfw._kmeans.distances import squared_distances
 from fastfw._kmeans.sites import Sites
 from fastfw._model.points import FactoredPoint, Point
 
@@ -20,7 +21,7 @@ _SWAPS = 2  # in each round
 
 
 class Rounding:
-    """Keeps the best clustering of the sites that it has seen.
+    """Keeps the best clustering of the sites that it has seen, also when it is cancelled.
 
     Attributes:
         length: A power of two near their spread.
@@ -32,11 +33,14 @@ class Rounding:
         centred = sites.points - np.median(sites.points, axis=0)
         self.length = power_of_two(float(np.abs(centred).max()))
         self._points: Floats = centred / self.length
-        self._labels: Labels = np.zeros(len(sites), np.int32)
+        self._labels: Labels = np.zeros(len(sites), np.int32) if earlier is None else earlier
         self._inertia = math.inf
         self._best: Clustering | None = None
-        if earlier is not None:
-            self._offer(earlier)
+
+    def start(self) -> None:
+        """Polish the earlier labels, and try some more."""
+        if self._labels.any():
+            self._offer(self._labels)
         self._cluster(self._points, _FIRST_TRIES)
 
     @property
@@ -63,6 +67,7 @@ class Rounding:
         labels, inertia = _core.polish_clusters(self._points, self._k, labels, self._weights)
         if inertia < self._inertia * (1 - 1e-12):
             self._labels, self._inertia, self._best = labels, inertia, None
+        _core.check_alarm()
 
     def _cluster(self, embedding: Floats, tries: int) -> None:
         """Offer clusterings of another point for each point."""
@@ -73,27 +78,26 @@ class Rounding:
 
     def _swap(self) -> None:
         """Move a random centre to a site that is served badly, which no move of one point does."""
-        members = (self._labels == np.arange(self._k)[:, np.newaxis]) * self._weights
-        sizes = members.sum(axis=1, keepdims=True)
-        centres = members @ self._points / np.where(sizes > 0, sizes, 1.0)
-        distances = cdist(centres, self._points, "sqeuclidean")
+        centres = cluster_means(self._points, self._weights, self._labels, self._k)
+        distances = squared_distances(centres, self._points)
         odds = distances.min(axis=0) * self._weights
         if (total := odds.sum()) > 0:
             site = self._points[[self._rng.choice(len(odds), p=odds / total)]]
-            distances[self._rng.integers(self._k)] = cdist(site, self._points, "sqeuclidean")[0]
+            distances[self._rng.integers(self._k)] = squared_distances(site, self._points)[0]
             self._offer(distances.argmin(axis=0).astype(np.int32))
 
     def _seeded(self, points: Floats) -> Labels:
         """Greedy k-means++ (Arthur and Vassilvitskii, 2007)."""
         labels, weights, rng = np.zeros(len(points), np.int32), self._weights, self._rng
         first = rng.choice(len(points), 1, p=weights / weights.sum())
-        nearest = cdist(points[first], points, "sqeuclidean")[0]
-        for label in range(1, self._k):
-            odds = nearest * weights
-            if not 0 < (total := odds.sum()) < math.inf:
-                break
-            drawn = rng.choice(len(points), 2 + int(math.log(self._k)), p=odds / total)
-            options = np.minimum(cdist(points[drawn], points, "sqeuclidean"), nearest)
-            best = options[(options @ weights).argmin()]
-            labels[best < nearest], nearest = label, best
+        with suppress(_core.Cancelled):  # fewer seeds are better than none
+            nearest = squared_distances(points[first], points)[0]
+            for label in range(1, self._k):
+                odds = nearest * weights
+                if not 0 < (total := odds.sum()) < math.inf:
+                    break
+                drawn = rng.choice(len(points), 2 + int(math.log(self._k)), p=odds / total)
+                options = np.minimum(squared_distances(points[drawn], points), nearest)
+                best = options[(options @ weights).argmin()]
+                labels[best < nearest], nearest = label, best
         return labels

@@ -20,11 +20,11 @@ class Sites:
         self.given = points
         self.given_weights = np.ones(len(points)) if weights is None else weights
         held = np.flatnonzero(self.given_weights)
-        _, first, copy_of = np.unique(
-            points[held] + 0.0, axis=0, return_index=True, return_inverse=True
-        )
+        rows = np.add(points[held], 0.0, order="C")  # equal bytes for -0 and 0
+        as_bytes = rows.view(np.dtype((np.void, rows.itemsize * rows.shape[1]))).ravel()
+        _, first, copy_of = np.unique(as_bytes, return_index=True, return_inverse=True)
         self.site_of: NDArray[np.intp] = np.full(len(points), -1)
-        self.site_of[held] = first.argsort().argsort()[copy_of.ravel()]
+        self.site_of[held] = first.argsort().argsort()[copy_of]
         self.first: NDArray[np.intp] = held[np.sort(first)]
         self.points: Floats = points[self.first]
         sums = np.bincount(self.site_of[held], self.given_weights[held])

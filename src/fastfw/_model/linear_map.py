@@ -13,6 +13,16 @@ from fastfw._base.to_core import compressed_rows
 from fastfw._model.gradient import Gradient
 
 _UNDERFLOW = UNDERFLOW / SMALLEST  # as a move of x, since no row is shorter than SMALLEST
+_MOST_COLUMNS = 2**31 - 1  # the core numbers them in 32 bits
+
+
+def check_width(columns: int) -> None:
+    """Refuse rows that the core cannot hold in a sparse form."""
+    if columns > _MOST_COLUMNS:
+        raise ValueError(
+            f"x has {columns:,} entries, but rows can take only {_MOST_COLUMNS:,}, "
+            f"or a square matrix of order {math.isqrt(_MOST_COLUMNS):,}"
+        )
 
 
 class LinearMap:
@@ -22,6 +32,7 @@ class LinearMap:
         self.matrix = matrix
         self.rows, self.columns = map(int, matrix.shape)
         if sparse.issparse(matrix):
+            check_width(self.columns)
             self._core = _core.RowMatrix(*compressed_rows(matrix), self.columns)
             squares = matrix.power(2).sum(axis=1)
         else:

@@ -8,7 +8,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from fastfw._base.arrays import EPSILON, Floats, Positions
+from fastfw._base.memory import check_fits
 from fastfw._base.storable import storable
+
+_SMALL = 1000  # rows; forming so small a matrix is quicker than asking for the memory
 
 
 @storable("dense point")
@@ -20,6 +23,10 @@ class DensePoint:
 
     def matrix(self) -> Floats:
         return self.x
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return self.x.shape
 
     def factor(self) -> Floats:
         """V with V V^T = X, widest direction first."""
@@ -36,7 +43,13 @@ class FactoredPoint:
     v: Floats
 
     def matrix(self) -> Floats:
+        if len(self.v) > _SMALL:
+            check_fits(len(self.v), "rows of x", 8)
         return self.v @ self.v.T
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return len(self.v), len(self.v)
 
     def factor(self) -> Floats:
         return self.v
@@ -51,10 +64,21 @@ class BlockPoint:
     block_of: Positions  # for each row
 
     def matrix(self) -> Floats:
+        check_fits(len(self.block_of), "rows of x", 17)
         return np.where(self.block_of[:, np.newaxis] == self.block_of, self.whole.matrix(), 0.0)
 
     def factor(self) -> Floats:
+        if self.has_blocks_of_rank_one:
+            return self.whole.factor() * (self.block_of[:, np.newaxis] == np.unique(self.block_of))
         return DensePoint(self.matrix()).factor()
+
+    @property
+    def has_blocks_of_rank_one(self) -> bool:
+        return isinstance(self.whole, FactoredPoint) and self.whole.v.shape[1] == 1
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return self.whole.shape
 
 
 Point = DensePoint | FactoredPoint | BlockPoint

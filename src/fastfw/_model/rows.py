@@ -15,7 +15,7 @@ from fastfw._base.to_core import compressed_rows
 from fastfw._base.work import Work
 from fastfw._model.gradient import Gradient
 from fastfw._model.interfaces import Sample, Sampling, Violation, sample_positions
-from fastfw._model.linear_map import LinearMap
+from fastfw._model.linear_map import LinearMap, check_width
 from fastfw._model.sets import Interval
 from fastfw._model.whitening import whitened
 
@@ -81,6 +81,7 @@ class RowMultipliers:
 
     def __init__(self, rows: Rows, order: int) -> None:
         self._rows = rows
+        check_width(rows.map.columns)
         side = math.isqrt(rows.map.columns)
         entries = sparse.coo_array(rows.map.matrix)
         i, k = np.divmod(entries.col, side)

@@ -117,6 +117,6 @@ def read_only(array: Floats) -> Floats:
 
 
 def _mirrored(rows: Any, order: int) -> Any:
-    i, k = np.divmod(rows.col, order)
+    i, k = np.divmod(rows.col.astype(np.int64), order)
     mirror = sparse.csr_array((rows.data, (rows.row, k * order + i)), rows.shape)
     return (rows.tocsr() + mirror) / 2

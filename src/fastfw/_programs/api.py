@@ -5,13 +5,14 @@ from functools import partial
 
 from numpy.random import Generator
 
+from fastfw._base.checks import BYTES_PER_ENTRY
 from fastfw._base.memory import check_bytes, memory_limit
 from fastfw._files.atomic import FilePath
 from fastfw._methods import H1SFW, Homotopy, HSpiderFW, Method
 from fastfw._programs.bounds import ProgramBounds
 from fastfw._programs.by_correction import CORRECTIVE_BYTES
 from fastfw._programs.default_method import DefaultMethod
-from fastfw._programs.model import BYTES_PER_ENTRY, dense_model, first_point, is_linear_sdp
+from fastfw._programs.model import dense_model, first_point, is_linear_sdp
 from fastfw._programs.problem import Problem
 from fastfw._programs.result import program_result
 from fastfw._programs.sdpa import SdpaProblem
@@ -82,7 +83,7 @@ class _Solve(Application[Result]):
     def check_warm_start(self, earlier: object) -> None:
         if not isinstance(earlier, Result):
             raise ValueError(f"warm_start must be a result, not {type(earlier).__name__}")
-        self._problem._space.check_shape("the x of warm_start", earlier.x.shape)
+        self._problem._space.check_shape("the x of warm_start", earlier._point.shape)
 
     def start(
         self, options: Options, rng: Generator, earlier: Result | None

@@ -20,7 +20,6 @@ from fastfw._relaxation.program import Program
 from fastfw.domains import Spectrahedron
 from fastfw.objectives import Linear
 
-BYTES_PER_ENTRY = 56  # of x: about seven arrays of its size
 _FIRST_RANK = 16
 _LEAST_UNIT = 1e-240  # times the unit of x, it is still a normal number
 _STREAM_SOFTNESS = 5.0  # a stiffer penalty magnifies the noise that no full pass removes

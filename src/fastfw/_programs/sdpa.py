@@ -6,14 +6,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from fastfw._base.arrays import Floats
-from fastfw._base.checks import checked_size
+from fastfw._base.checks import BYTES_PER_ENTRY, checked_size
 from fastfw._base.memory import check_fits
 from fastfw._files.sdpa import parse_sdpa
 from fastfw._files.source import content_of
 from fastfw._files.text.decoding import decode
 from fastfw._model.points import BlockPoint
 from fastfw._programs.forced_trace import forced_trace
-from fastfw._programs.model import BYTES_PER_ENTRY
 from fastfw._programs.problem import Problem
 from fastfw._programs.trace_bound import trace_option
 from fastfw._run.result import Result

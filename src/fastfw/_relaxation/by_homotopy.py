@@ -15,7 +15,7 @@ from fastfw._model.points import DensePoint
 from fastfw._relaxation.bounds import RelaxationBounds
 from fastfw._run.application import Monitor, Solver
 
-_STEPS, _EPOCHS_OF_A_SAMPLER = 20_000, 1000  # without any limit
+STEPS, _EPOCHS_OF_A_SAMPLER = 20_000, 1000  # without any limit
 
 
 def by_homotopy(
@@ -25,7 +25,7 @@ def by_homotopy(
     model, done = bounds.model, memory if isinstance(memory, int) else 0
     method._check(model)
     monitor = _Monitor(bounds, x, rng.spawn(1)[0])
-    limits = _STEPS, _EPOCHS_OF_A_SAMPLER if model.endless else None
+    limits = STEPS, _EPOCHS_OF_A_SAMPLER if model.endless else None
     steps = method._steps(model, x, rng, done)
     return Solver(method._name, steps, monitor, lambda taken: done + taken, limits)
 

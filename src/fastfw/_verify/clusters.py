@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fastfw._base.arrays import Floats
-from fastfw._files.points.given import checked_sample_weight, given_points
+from fastfw._files.points.given import checked_sample_weight, given_points, used_columns
 from fastfw._verify.claims import (
     AGREEMENT,
     Claims,
@@ -24,6 +24,7 @@ _STATUSES = (
     *("optimal", "converged", "stalled", "precision_limit"),
     *("time_limit", "iteration_limit", "stopped", "interrupted"),
 )
+_OFF_CENTER = "a center is not the mean of its cluster in these points"
 _UNDERFLOW = 1e-310  # more than squares too small for a double can add up to, at a weight of 1
 
 
@@ -51,7 +52,12 @@ def verify_clusters(points: Any, result: Any, **reading: Any) -> Verification:
     labels, weights = _checked_points(values, result)
     if (certificate := getattr(result, "certificate", None)) is None:
         raise VerificationError("the result has no certificate; only method='auto' makes one")
-    inertia, (lower, upper) = _inertia(values, weights, labels, result), boldest_bounds(result)
+    values, used = used_columns(values)
+    centers = np.asarray(result.centers)[:, used]
+    if np.count_nonzero(centers) != np.count_nonzero(result.centers):
+        raise VerificationError(_OFF_CENTER)
+    inertia = _inertia(values, weights, labels, centers, result)
+    lower, upper = boldest_bounds(result)
     if upper.value < 2 * (inertia.value + inertia.error):
         raise VerificationError(f"the clusters do not attain the {upper.name} of {upper.value!r}")
 
@@ -76,10 +82,10 @@ def verify_clusters(points: Any, result: Any, **reading: Any) -> Verification:
     return Verification._of_bounds(bound, upper.value)
 
 
-def _checked_points(points: Floats, result: ClusterClaims) -> tuple[NDArray[np.intp], Floats]:
+def _checked_points(points: Any, result: ClusterClaims) -> tuple[NDArray[np.intp], Floats]:
     """The result's labels and weights."""
     labels, centers = np.asarray(result.labels), np.asarray(result.centers)
-    if points.ndim != 2 or labels.shape != (len(points),):
+    if points.ndim != 2 or labels.shape != points.shape[:1]:
         raise VerificationError(
             f"the result has {labels.size} points, and the data the shape {points.shape}"
         )
@@ -90,19 +96,23 @@ def _checked_points(points: Floats, result: ClusterClaims) -> tuple[NDArray[np.i
     if labels.dtype.kind not in "iu" or not np.array_equal(np.unique(labels), range(len(centers))):
         raise VerificationError(f"the labels do not make {len(centers)} clusters")
     try:
-        weights = checked_sample_weight(getattr(result, "sample_weight", None), len(points))
+        weights = checked_sample_weight(getattr(result, "sample_weight", None), len(labels))
     except ValueError as error:
         raise VerificationError(str(error)) from None
-    return labels.astype(np.intp), np.ones(len(points)) if weights is None else weights
+    return labels.astype(np.intp), np.ones(len(labels)) if weights is None else weights
 
 
 def _inertia(
-    points: Floats, weights: Floats, labels: NDArray[np.intp], result: ClusterClaims
+    points: Floats,
+    weights: Floats,
+    labels: NDArray[np.intp],
+    centers: Floats,
+    result: ClusterClaims,
 ) -> _Inertia:
     """Of the labels, after checking the result's own figure and its centers."""
     total, spread_out = 0.0, False
     by_cluster = np.split(np.argsort(labels), np.cumsum(np.bincount(labels))[:-1])
-    for center, members in zip(result.centers, by_cluster, strict=True):
+    for center, members in zip(centers, by_cluster, strict=True):
         if not len(members := members[weights[members] > 0]):
             continue
         own, w = points[members], weights[members]
@@ -112,7 +122,7 @@ def _inertia(
         if not (
             np.abs(anchor + mean - center) <= 1e-9 * np.abs(own).max(axis=0) + _UNDERFLOW
         ).all():
-            raise VerificationError("a center is not the mean of its cluster in these points")
+            raise VerificationError(_OFF_CENTER)
         total += float(w @ np.square(offsets - mean).sum(axis=1))
         spread_out |= bool(offsets.any())
     error = 2 * (points.size + 4) * ROUNDOFF * total

@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 
 from fastfw._base.arrays import Floats, norm
+from fastfw._base.memory import check_bytes
 from fastfw._verify.claims import (
     Claim,
     Claims,
@@ -36,6 +37,7 @@ from fastfw._verify.stated_domains import (
 from fastfw._verify.stated_objectives import stated_objective
 from fastfw._verify.stated_rows import Inexact, Intervals, checked_numbers, is_a, stated_families
 
+_BYTES_PER_ENTRY = 96  # a dozen arrays like x
 _OUTSIDE = 1e-6  # of the domain's radius; no bound rests on this figure
 _AGREEMENT, _UNDERFLOW = 1e-9, 1e-300  # between two ways to compute a figure that is not a bound
 
@@ -60,6 +62,8 @@ def verify_solution(problem: Any, result: Claims) -> Verification:
             "the result has no certificate; only the default method gives one, once it has proven "
             "a bound, and not for a problem with functions of your own"
         )
+    size = math.prod(problem.domain.shape)
+    check_bytes(_BYTES_PER_ENTRY * size, f"the {size:,} entries of x, to be rechecked,")
     lowest, highest = boldest_bounds(result)
     sign = -1.0 if problem.maximize else 1.0
     dual, primal = (highest, lowest) if problem.maximize else (lowest, highest)

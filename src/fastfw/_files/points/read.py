@@ -3,7 +3,7 @@
 import math
 import os
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -21,7 +21,7 @@ from fastfw._files.text.table import split_table
 class Points(NamedTuple):
     """A row for each point, the points' names if they have any, and how the file was understood."""
 
-    values: Floats
+    values: Any  # an array of doubles, or sparse rows
     names: Sequence[str] | None
     notes: list[str]
     weights: Floats | None = None
