@@ -8,6 +8,8 @@ from fastfw._base.helpers import helpers
 from fastfw._base.interrupts import cancelled_when
 from fastfw._base.threads import core_threads
 
+pytestmark = pytest.mark.usefixtures("openmp")
+
 
 def where():
     return threading.get_ident(), _core.thread_count()

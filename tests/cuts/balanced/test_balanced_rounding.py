@@ -2,7 +2,6 @@
 
 import networkx as nx
 import numpy as np
-import pymetis
 import pytest
 from scipy import sparse
 
@@ -22,7 +21,7 @@ def rounding_on(adjacency, imbalance=0.05, mass=None):
     return Rounding(instance_of(adjacency, mass, imbalance, None))
 
 
-def test_the_first_batch_has_the_cuts_that_metis_gives(rng, monkeypatch):
+def test_the_first_batch_has_the_cuts_that_metis_gives(metis, rng, monkeypatch):
     adjacency = matrix(nx.barabasi_albert_graph(300, 2, seed=1))
     adjacency.data[:] = 2 + (adjacency.indices + adjacency.tocoo().row) % 3
     mass, arrived, cuts = rng.integers(2, 6, 300), [], rounding.multilevel_cuts
@@ -36,13 +35,13 @@ def test_the_first_batch_has_the_cuts_that_metis_gives(rng, monkeypatch):
     with pytest.raises(_core.Cancelled):
         search.search(rng)
     for recursive in True, False:
-        weight, parts = pymetis.part_graph(
+        weight, parts = metis.part_graph(
             2,
-            pymetis.CSRAdjacency(adjacency.indptr.astype(int), adjacency.indices.astype(int)),
+            metis.CSRAdjacency(adjacency.indptr.astype(int), adjacency.indices.astype(int)),
             vweights=mass,
             eweights=adjacency.data.astype(int),
             recursive=recursive,
-            options=pymetis.Options(ufactor=70),
+            options=metis.Options(ufactor=70),
         )
         assert any(np.array_equal(side, parts) for side in arrived)
         assert search.best.weight <= weight
