@@ -52,14 +52,19 @@ def checked_size(name: str, value: float) -> float:
     return float(value)
 
 
+def check_copy(name: str, shape: object, *, thin: bool = False) -> None:
+    """Require room for a dense copy. A `thin` array, which is sparse, needs a solver's room."""
+    if isinstance(shape, tuple) and (size := math.prod(map(int, shape))) > _FEW:
+        each = BYTES_PER_ENTRY if thin else _BYTES_TO_COPY
+        check_bytes(each * size, f"the {size:,} entries of {name}{', made dense,' * thin}")
+
+
 def checked_array(name: str, values: Any, *, infinite: bool = False) -> Floats:
     """A dense copy of real numbers, which are finite unless `infinite` allows otherwise."""
     if any(map(np.ma.is_masked, values if isinstance(values, list | tuple) else [values])):
         raise ValueError(f"{name} has masked entries")
-    shape, thin = getattr(values, "shape", ()), sparse.issparse(values)
-    if isinstance(shape, tuple) and (size := math.prod(map(int, shape))) > _FEW:
-        each = BYTES_PER_ENTRY if thin else _BYTES_TO_COPY
-        check_bytes(each * size, f"the {size:,} entries of {name}{', made dense,' * thin}")
+    thin = sparse.issparse(values)
+    check_copy(name, getattr(values, "shape", ()), thin=thin)
     try:
         given = np.asarray(values.toarray() if thin else values)
         if given.dtype.kind not in "biufO" or values is None:

@@ -6,12 +6,14 @@ from functools import partial
 from typing import Any
 
 import numpy as np
+from scipy import sparse
 
 from fastfw import KMeansResult, kmeans
 from fastfw._cli.output import abridged, bound_row, print_json, print_table, status_row
 from fastfw._cli.pictures import draw_clusters
 from fastfw._cli.solving import Reporters, add_solver_flags, run_solver
 from fastfw._cli.spreadsheet import write_csv
+from fastfw._files.points.given import used_columns
 from fastfw._files.points.read import Points, read_points
 from fastfw._files.text.fields import counted
 from fastfw._kmeans.api import FORMULATIONS
@@ -25,7 +27,7 @@ def add_command(commands: Any) -> None:
     parser.add_argument(
         "file",
         metavar="FILE",
-        help="a table or .npy file with a point a row, or - for standard input",
+        help="a table, an ARFF, LIBSVM, TSPLIB or .npy file, or - for standard input",
     )
     parser.add_argument("-k", type=int, required=True, help="the number of clusters")
     parser.add_argument(
@@ -44,8 +46,9 @@ def add_command(commands: Any) -> None:
     add(
         "--header",
         action=argparse.BooleanOptionalAction,
-        help="whether the first row holds titles (default: told from the content)",
+        help="whether the first row holds titles or sizes (default: told from the content)",
     )
+    add("--sep", help="what separates the columns: a punctuation mark, tab or space")
     add("--encoding", help="of a text file that is neither Unicode nor Windows-1252")
     add_solver_flags(parser, "each point's cluster")
 
@@ -56,7 +59,7 @@ def _run(parsed: argparse.Namespace) -> None:
         partial(_print_summary, points),
         partial(_print_json, points),
         partial(_write_labels, points),
-        partial(draw_clusters, points.values),
+        lambda clusters, axes: draw_clusters(_drawn(points), clusters, axes),
     )
     keywords = {"sample_weight": points.weights, "formulation": parsed.formulation}
     run_solver(partial(kmeans, points.values, parsed.k, **keywords), parsed, show)
@@ -65,22 +68,29 @@ def _run(parsed: argparse.Namespace) -> None:
 def flagged_points(parsed: argparse.Namespace) -> Points:
     """The file's points, with the weights of `--sample-weight`."""
     source, encoding = parsed.sample_weight, parsed.encoding
-    read = partial(
-        read_points, parsed.file, columns=parsed.columns, header=parsed.header, encoding=encoding
-    )
+    table = {name: getattr(parsed, name) for name in ("columns", "header", "sep", "encoding")}
+    read = partial(read_points, parsed.file, **table)
     if source is None or not os.path.isfile(source):
         return read(weight=source)
-    points, weights = read(), read_points(source, encoding=encoding).values
-    if weights.shape != (len(points.values), 1):
+    points, listed = read(), read_points(source, encoding=encoding)
+    weights = listed.values
+    if weights.shape != (points.values.shape[0], 1):
         raise ValueError(
-            f"{source} must hold one weight for each of the {len(points.values):,} points, not "
+            f"{source} must hold one weight for each of the {points.values.shape[0]:,} points, not "
             f"numbers of the shape {weights.shape}"
         )
-    return points._replace(weights=weights.ravel(), notes=[*points.notes, f"weights from {source}"])
+    notes = [*points.notes, f"weights from {source}"]
+    if points.names and listed.names and list(points.names) != list(listed.names):
+        notes[-1] += ", matched by their order, although their names are not the points'"
+    return points._replace(weights=weights.ravel(), notes=notes)
+
+
+def _drawn(points: Points) -> Any:
+    return used_columns(points.values)[0] if sparse.issparse(points.values) else points.values
 
 
 def _write_labels(points: Points, path: str, result: KMeansResult) -> None:
-    names = points.names or range(1, len(points.values) + 1)
+    names = points.names or range(1, points.values.shape[0] + 1)
     write_csv(path, ("point", "cluster"), names, result.labels)
 
 
@@ -89,12 +99,12 @@ def _print_json(points: Points, result: KMeansResult) -> None:
         result,
         inertia=result.inertia,
         inertia_bound=result.inertia_bound,
-        points=len(points.values),
+        points=points.values.shape[0],
         features=points.values.shape[1],
         labels=result.labels.tolist(),
         centers=result.centers.tolist(),
         names=points.names,
-        notes=[*points.notes, *result.notes],
+        notes=_notes(points, result),
     )
 
 
@@ -111,4 +121,8 @@ def _print_summary(points: Points, result: KMeansResult) -> None:
     ]
     if result.status == "converged":
         rows.append(("", "the relaxation is solved, but its optimum lies below this clustering"))
-    print_table([*rows, *(("", note) for note in result.notes)])
+    print_table([*rows, *(("", note) for note in result.notes if note not in points.notes)])
+
+
+def _notes(points: Points, result: KMeansResult) -> list[str]:
+    return list(dict.fromkeys([*points.notes, *result.notes]))

@@ -11,6 +11,7 @@ from scipy import sparse
 
 from fastfw._base.arrays import Bools, Floats, Positions
 from fastfw._base.checks import LARGEST
+from fastfw._base.memory import check_bytes
 from fastfw._files.text.fields import counted, fault, is_count, parse_count, shown
 from fastfw._files.text.rows import Row
 
@@ -20,6 +21,7 @@ _PLAIN_ENTRIES = re.compile(
     r"(?:[ \t]*+(?:\d{1,9}+[ \t]++){4}[+-]?\d++\.?\d*+(?:[eE][+-]?\d++)?[ \t]*+\n)*+", re.ASCII
 )
 _FORTRAN = str.maketrans("dD", "ee")
+_BYTES_PER_LINE = 320  # beside the copies of its text
 _MAX_ORDER = 46_340  # its square is a 32-bit column number
 
 
@@ -36,6 +38,8 @@ class Sdpa(NamedTuple):
 
 
 def parse_sdpa(text: str) -> Sdpa:
+    length = text.count("\n")
+    check_bytes(_BYTES_PER_LINE * length + 4 * len(text), f"its {counted(length, 'line')}")
     rows = _rows(text)
     count = _count(rows, "the number of constraints")
     sizes = _leading(rows, _count(rows, "the number of blocks"), "block size")

@@ -14,8 +14,14 @@ from fastfw._base.arrays import Floats
 from fastfw._base.checks import BYTES_PER_ENTRY, SMALLEST, check_choice, check_integer
 from fastfw._base.memory import check_bytes, check_fits, memory_limit, need_and_limit
 from fastfw._files.atomic import FilePath
-from fastfw._files.points.given import checked_sample_weight, given_points, used_columns
+from fastfw._files.points.given import (
+    checked_sample_weight,
+    given_points,
+    order_doubts,
+    used_columns,
+)
 from fastfw._files.points.read import Points
+from fastfw._files.points.titles import Columns
 from fastfw._files.saved.checkpoint import Match
 from fastfw._files.text.fields import counted
 from fastfw._kmeans.bounds import FoldedBounds, KMeansBounds, PaperBounds
@@ -59,11 +65,16 @@ def kmeans(
     checkpoint: FilePath | None = None,
     sample_weight: Any = None,
     formulation: str = "tight",
+    columns: Columns | None = None,
+    header: bool | None = None,
+    sep: str | None = None,
+    encoding: str | None = None,
 ) -> KMeansResult:
     """Cluster points, and prove how far the inertia can be from the least.
 
     Args:
-        points: An array with a row for each point, or the path of a table or a .npy file.
+        points: An array, a sparse matrix or a DataFrame with a row for each point, or the path of
+            a table or of an ARFF, LIBSVM, TSPLIB or .npy file.
         k: The number of clusters, from 1 to the number of points.
         tol: Stop when the clustering is proven this close to the best, or else when the
             relaxation is solved this accurately.
@@ -72,6 +83,11 @@ def kmeans(
         formulation: "basic" is Peng and Wei's SDP. "tight" solves that, and then adds pair and
             triangle rows; the paper's methods stay with the first part. "paper" is for those
             methods only, which then penalize the row sums and sample the objective, as published.
+        columns: The coordinates in a file or a DataFrame, by title or by number from 1: a list,
+            or a text such as "2-5,height". By default, all columns of numbers but ids and classes.
+        header: Whether the first row of a table is no point.
+        sep: What separates a table's columns: a punctuation mark, "tab" or "space".
+        encoding: Of a text file that is neither Unicode nor Windows-1252.
 
     The other keywords are those of `solve`.
 
@@ -83,7 +99,9 @@ def kmeans(
     check_choice("formulation", formulation, FORMULATIONS)
     if options.method is None and formulation == "paper":
         raise ValueError("formulation='paper' needs one of the paper's methods")
-    return run(_KMeans(given_points(points), k, sample_weight, formulation), options)
+    given = given_points(points, columns=columns, header=header, sep=sep, encoding=encoding)
+    given.notes.extend(order_doubts(points, sample_weight))
+    return run(_KMeans(given, k, sample_weight, formulation), options)
 
 
 class _KMeans(Application[KMeansResult]):
@@ -145,7 +163,8 @@ class _KMeans(Application[KMeansResult]):
 
         def set_up() -> tuple[Solver[Monitor], KMeansBounds]:
             rounding.start()
-            return self._solver(options, rounding, point and _factor_of(point), memory, rng)
+            factor = None if point is None else _factor_of(point)
+            return self._solver(options, rounding, factor, memory, rng)
 
         def result(run: Run) -> KMeansResult:
             if (bounds := lazy.bounds) is None:

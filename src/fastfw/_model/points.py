@@ -69,7 +69,8 @@ class BlockPoint:
 
     def factor(self) -> Floats:
         if self.has_blocks_of_rank_one:
-            return self.whole.factor() * (self.block_of[:, np.newaxis] == np.unique(self.block_of))
+            members = self.block_of[:, np.newaxis] == np.unique(self.block_of)
+            return np.where(members, self.whole.factor(), 0.0)
         return DensePoint(self.matrix()).factor()
 
     @property

@@ -1,4 +1,4 @@
-"""The points that the user passed: a file, a DataFrame or an array."""
+"""The points that the user passed: a file, a DataFrame, an array or sparse rows."""
 
 import os
 from typing import Any
@@ -9,25 +9,37 @@ from scipy import sparse
 from fastfw._base.arrays import Floats, Positions
 from fastfw._base.checks import SMALLEST, checked_array
 from fastfw._base.optional import is_instance
-from fastfw._files.points.columns import heads_names
+from fastfw._files.points.doubts import matrix_doubts
+from fastfw._files.points.frames import frame_points, named_columns
 from fastfw._files.points.read import Points, read_points
-from fastfw._files.text.fields import is_number, shown
+from fastfw._files.points.titles import Columns
 
 
-def given_points(source: Any, **reading: Any) -> Points:
-    """As in a file, a DataFrame's columns of ids and of text are no coordinates."""
+def given_points(source: Any, *, columns: Columns | None = None, **reading: Any) -> Points:
+    """`reading` has the other keywords of `read_points`."""
     if isinstance(source, str | os.PathLike):
-        return read_points(source, **reading)
+        return read_points(source, columns=columns, **reading)
+    for name in (name for name, value in reading.items() if value is not None):
+        raise ValueError(f"{name} says how to read a file, and these points are not in one")
+    if (frame := named_columns(source)) is not None:
+        values, notes = frame_points(frame, columns)
+        return Points(values, None, notes)
+    if columns is not None:
+        raise ValueError("columns applies to a file or a DataFrame; of an array, pass a slice")
     if sparse.issparse(source):
         return Points(_checked_sparse(source), None, [])
-    if not is_instance(source, "pandas", "DataFrame"):
-        return Points(checked_array("points", source), None, [])
-    used = [_holds_coordinates(str(title), column) for title, column in source.items()]
-    if not any(used):
-        raise ValueError("points has no column of coordinates, only ids or text")
-    values = checked_array("points", source.loc[:, used])
-    ignored = [shown(str(title)) for title, use in zip(source, used, strict=True) if not use]
-    return Points(values, None, [f"no coordinates: {', '.join(ignored)}"] if ignored else [])
+    values = checked_array("points", source)
+    return Points(values, None, matrix_doubts(values))
+
+
+def order_doubts(source: Any, weights: Any) -> list[str]:
+    """pandas would match a Series to a DataFrame by their indices."""
+    indexed = is_instance(source, "pandas", "DataFrame") and is_instance(
+        weights, "pandas", "Series"
+    )
+    if indexed and not source.index.equals(weights.index):
+        return ["sample_weight has another index than the points, and was matched by position"]
+    return []
 
 
 def used_columns(values: Any) -> tuple[Floats, Positions]:
@@ -70,11 +82,3 @@ def _checked_sparse(given: Any) -> Any:
     rows.sum_duplicates()
     rows.eliminate_zeros()
     return rows
-
-
-def _holds_coordinates(title: str, column: Any) -> bool:
-    if column.dtype.kind in "biufc":
-        return not (heads_names(title) and (column.dropna() % 1 == 0).all())
-    # A few words among numbers are errors, not names.
-    cells = [str(cell) for cell in column.dropna()]
-    return not heads_names(title) and 2 * sum(map(is_number, cells)) >= len(cells)

@@ -1,0 +1,82 @@
+"""What a column's title says of it, and the columns that the user names."""
+
+import re
+from collections.abc import Iterable, Sequence
+from numbers import Integral
+
+from fastfw._files.advice import keyword, option
+from fastfw._files.text.fields import is_count, shown
+
+Columns = str | int | Iterable[str | int]
+
+_THINGS = (
+    "account|case|client|cust|customer|emp|employee|invoice|item|member|order|participant|patient|"
+    "person|point|product|record|respondent|row|sample|serial|site|station|store|student|subject|user"
+)
+_NAMING = re.compile(
+    r"|unnamed: 0|#|no\.?|nr\.?|row(?:names?)?|(?:.*[ _.-])?(?:id|identifier|index|name|label)"
+    r"|id[ _.-].*|(?-i:.*[a-z0-9]I[Dd]|I[Dd][A-Z][a-z].*)"  # CustomerID, but not Acid or Idle
+    rf"|(?:{_THINGS})[ _.-]?(?:id|no\.?|nr\.?|num|number|key|code|#)",
+    re.I,
+)
+_CLASSING = re.compile(
+    r"class|cluster|category|group|labels|species|target|type|zip|(?:zip|post(?:al)?)[ _.-]?code",
+    re.I,
+)
+
+
+def heads_names(title: str) -> bool:
+    """Whether whole numbers under this title are names, not coordinates."""
+    return _NAMING.fullmatch(title.strip()) is not None
+
+
+def heads_classes(title: str) -> bool:
+    """Whether whole numbers under this title stand for classes."""
+    return _CLASSING.fullmatch(title.strip()) is not None
+
+
+def choosing_columns() -> str:
+    return f"choose the coordinates with {keyword('columns')}"
+
+
+def title_of(column: int, titles: Sequence[str]) -> str:
+    """As a message has it."""
+    return shown(titles[column]) if column < len(titles) and titles[column] else str(column + 1)
+
+
+def listed(columns: Sequence[int], titles: Sequence[str], most: int = 8) -> str:
+    names = [title_of(column, titles) for column in columns]
+    if len(names) > most:
+        names[most // 2 : -1] = ["..."]
+    return f"column{'s' * (len(columns) > 1)} {', '.join(names)}"
+
+
+def choice_of(columns: Sequence[int]) -> str:
+    """The option that chooses these, which rise. Ranges are never taken for titles."""
+    held = set(columns)
+    firsts, lasts = ([c + 1 for c in columns if c + step not in held] for step in (-1, 1))
+    return keyword("columns", ",".join(f"{a}-{b}" for a, b in zip(firsts, lasts, strict=True)))
+
+
+def chosen_columns(given: Columns, titles: Sequence[str], width: int, name: str = "") -> list[int]:
+    """Titles, numbers from 1 and ranges of them: in a list, or in a text with commas."""
+    name = name or option("columns", "--columns")
+    parts = given.split(",") if isinstance(given, str) and given not in titles else given
+    chosen: list[int] = []
+    for part in parts if isinstance(parts, Iterable) and not isinstance(parts, str) else [parts]:
+        if not isinstance(part, str | Integral) or isinstance(part, bool):
+            raise ValueError(f"{name} takes titles and numbers, not {part!r:.50}")
+        if text := next((t for t in (str(part), str(part).strip()) if t and t in titles), None):
+            chosen.append(titles.index(text))
+            continue
+        ends = str(part).strip().split("-")
+        valid = len(ends) <= 2 and all(map(is_count, ends))
+        if not (valid and 1 <= int(ends[0]) <= int(ends[-1]) <= width):
+            raise ValueError(
+                f"{name}: {shown(str(part))} is neither a title nor a number or range "
+                f"within 1-{width}"
+            )
+        chosen += range(int(ends[0]) - 1, int(ends[-1]))
+    if not chosen:
+        raise ValueError(f"{name} names no column")
+    return list(dict.fromkeys(chosen))
