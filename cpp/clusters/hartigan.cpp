@@ -11,7 +11,7 @@ namespace fastfw {
 namespace {
 
 constexpr int kMaxSweeps = 300;
-constexpr Index kPointsPerLook = 16;   // at the clock
+constexpr Index kPointsPerLook = 16;  // at the clock
 constexpr double kLeastGain = 1e-12;  // rounding alone must not move a point back and forth
 constexpr double kLeastRest = 1e-9;   // of a cluster's weight; the centre of less would be noise
 

@@ -54,6 +54,10 @@ class _Constraints(ABC):
         """The reverse."""
         return y
 
+    def _unpressed(self, space: Space) -> Floats:
+        """Multipliers of zero, as a certificate has them."""
+        return np.empty(0)
+
     def _in_units(self, units: Floats) -> "_Constraints":
         """On z, for x = units * z."""
         raise NotImplementedError
@@ -98,6 +102,9 @@ class Rows(_Constraints):
             return super()._penalty(space, built)
         matrix = self._rows.on(space)
         return Penalty(LinearMap(matrix), self.within._build(matrix.shape[0], space.length))
+
+    def _unpressed(self, space: Space) -> Floats:
+        return np.zeros(self._rows.count(space))
 
     def _in_units(self, units: Floats) -> "Rows":
         return Rows(self._rows.in_units(units), self.within)
@@ -149,6 +156,9 @@ class Bounds(_Constraints):
 
     def _picked(self, y: Floats, space: Space) -> Floats:
         return y.ravel()[self._bounded(space)] if self._are_few(space) else y
+
+    def _unpressed(self, space: Space) -> Floats:
+        return np.zeros(space.shape)
 
     def _in_units(self, units: Floats) -> "Bounds":
         return Bounds(self.lower / units, self.upper / units)

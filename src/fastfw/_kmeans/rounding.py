@@ -17,6 +17,7 @@ from fastfw._model.points import FactoredPoint, Point
 Labels = NDArray[np.int32]
 
 _FIRST_TRIES = 4
+_ENOUGH = 100  # points for a median
 _SWAPS = 2  # in each round
 
 
@@ -30,9 +31,10 @@ class Rounding:
     def __init__(self, sites: Sites, k: int, earlier: Labels | None, rng: Generator) -> None:
         self._sites, self._weights, self._k, self._rng = sites, sites.weights, k, rng
         # Beside a far outlier, the mean is far too, and subtracting it would blur the others.
-        centred = sites.points - np.median(sites.points, axis=0)
-        self.length = power_of_two(float(np.abs(centred).max()))
-        self._points: Floats = centred / self.length
+        some = sites.points[:: 1 + len(sites) // _ENOUGH]
+        self._points: Floats = sites.points - np.median(some, axis=0)
+        self.length = power_of_two(max(float(self._points.max()), -float(self._points.min())))
+        self._points /= self.length
         self._labels: Labels = np.zeros(len(sites), np.int32) if earlier is None else earlier
         self._inertia = math.inf
         self._best: Clustering | None = None

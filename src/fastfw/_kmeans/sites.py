@@ -20,12 +20,12 @@ class Sites:
         self.given = points
         self.given_weights = np.ones(len(points)) if weights is None else weights
         held = np.flatnonzero(self.given_weights)
-        rows = np.add(points[held], 0.0, order="C")  # equal bytes for -0 and 0
-        as_bytes = rows.view(np.dtype((np.void, rows.itemsize * rows.shape[1]))).ravel()
-        _, first, copy_of = np.unique(as_bytes, return_index=True, return_inverse=True)
+        numbers: dict[bytes, int] = {}
         self.site_of: NDArray[np.intp] = np.full(len(points), -1)
-        self.site_of[held] = first.argsort().argsort()[copy_of]
-        self.first: NDArray[np.intp] = held[np.sort(first)]
+        self.site_of[held] = [  # adding 0 gives -0 the bytes of 0
+            numbers.setdefault(row.tobytes(), len(numbers)) for row in points[held] + 0.0
+        ]
+        self.first: NDArray[np.intp] = held[np.unique(self.site_of[held], return_index=True)[1]]
         self.points: Floats = points[self.first]
         sums = np.bincount(self.site_of[held], self.given_weights[held])
         self.unit = power_of_two(float(sums.mean()) / 2)
@@ -37,4 +37,4 @@ class Sites:
 
     def spread(self, rows: Floats) -> Floats:
         """A row for each point, from one for each site. A point without weight gets zeros."""
-        return np.where(self.site_of[:, np.newaxis] >= 0, rows[self.site_of], 0.0)
+        return np.vstack([rows, np.zeros(rows.shape[1])]).take(self.site_of, axis=0)

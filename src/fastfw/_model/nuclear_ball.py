@@ -28,7 +28,8 @@ class NuclearBall:
 
     def distance(self, point: Point) -> float:
         # LAPACK's singular values are each exact for a matrix a few roundings away.
-        x = point.matrix()
+        if not (x := point.matrix()).any():  # the start, for which no run should have to wait
+            return 0.0
         size = float(np.linalg.norm(x, "nuc")) * (1 + 8 * (x.size + 8) * EPSILON)
         return max(0.0, size - self.radius)
 

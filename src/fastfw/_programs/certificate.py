@@ -15,6 +15,7 @@ from fastfw._model.gradient import Gradient
 from fastfw._model.rows import RowMultipliers
 from fastfw._model.space import Space
 from fastfw._programs.problem import Problem
+from fastfw.objectives import LeastSquares
 
 
 def _no_triples() -> NDArray[np.int32]:
@@ -76,14 +77,20 @@ def dual_of_rounds(families: Iterable[Multipliers], space: Space) -> Dual:
 
 
 def certificate_of(
-    problem: Problem, dual: Dual, unit: float, point: Floats | None
+    problem: Problem, dual: Dual | None, unit: float, point: Floats | None
 ) -> ProgramCertificate:
-    """`unit` is that of the objective's gradient."""
-    space, built = problem._space, iter(dual.families)
-    multipliers = []
+    """`unit` is that of the objective's gradient. Without a `dual`, all multipliers are zero."""
+    space, weights = problem._space, problem._trace_weights
+    if dual is None:
+        zeros = tuple(family._unpressed(space) for family in problem.constraints)
+        residuals = (
+            0 * problem.objective.target if isinstance(problem.objective, LeastSquares) else None
+        )
+        return ProgramCertificate(zeros, _no_triples(), residuals, weights, point)
+    multipliers, built = [], iter(dual.families)
     for family in problem.constraints:
-        y = unit * next(built)[0] if family._binds(space) else np.empty(0)
-        multipliers.append(family._placed(y, space))
+        y = family._placed(unit * next(built)[0], space) if family._binds(space) else None
+        multipliers.append(family._unpressed(space) if y is None else y)
     triples = np.vstack([_no_triples(), *(t for _, t in dual.families if t is not None)])
-    weights, scaling = problem._trace_weights, (dual.units, dual.trace_multiplier)
+    scaling = dual.units, dual.trace_multiplier
     return ProgramCertificate(tuple(multipliers), triples, dual.residuals, weights, point, *scaling)

@@ -1,8 +1,11 @@
 """What `solve` returns."""
 
+import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 from fastfw._base.storable import storable
+from fastfw._model.interfaces import STREAM_EPOCH
 from fastfw._model.points import stretched
 from fastfw._programs.bounds import ProgramBounds
 from fastfw._programs.certificate import ProgramCertificate, certificate_of
@@ -10,8 +13,8 @@ from fastfw._programs.problem import Problem
 from fastfw._run.application import Run
 from fastfw._run.result import Result
 from fastfw._run.status import Status
-
-_ON_TRUST = "converged if your functions are what they claim to be; nothing can prove that"
+from fastfw.constraints import Stream
+from fastfw.objectives import Expectation
 
 
 @storable("result")
@@ -20,8 +23,8 @@ class ProgramResult(Result):
     """A solution of a `Problem`.
 
     Attributes:
-        certificate: What `verify` rechecks. It is None under the paper's methods, and if no bound
-            from multipliers was proven.
+        certificate: What `verify` rechecks. It is None under the paper's methods, and with a
+            function of the user's.
     """
 
     certificate: ProgramCertificate | None = None
@@ -30,10 +33,28 @@ class ProgramResult(Result):
 def program_result(problem: Problem, bounds: ProgramBounds, run: Run) -> Result:
     """With x in the user's units."""
     fields, length, certificate = bounds.fields(run), bounds.length, None
-    if run.status is Status.CONVERGED and not problem._provable:
-        fields["notes"] = (_ON_TRUST,)
-    if bounds.dual is not None and problem._provable:
+    fields["notes"] = (*fields.get("notes", ()), *_caveats(problem, run))
+    if run.method == "auto" and problem._provable:
         least, point = bounds.incumbent
         other = stretched(point, length).matrix() if point and least < bounds.upper else None
         certificate = certificate_of(problem, bounds.dual, bounds.model.unit / length, other)
     return ProgramResult(**fields, certificate=certificate, _point=stretched(bounds.point, length))
+
+
+def _caveats(problem: Problem, run: Run) -> Iterator[str]:
+    """What the figures of a problem with the user's functions do not show."""
+    last, draws = run.history[-1], f"{STREAM_EPOCH:,} draws, which depend on the seed"
+    if run.status is Status.CONVERGED and not problem._provable:
+        yield "converged if your functions are what they claim to be; nothing can prove that"
+    if last.epochs and not last.iterations and run.method == "h-spider-fw":
+        yield (
+            "no step was taken: the whole run went into the first gradient, whose draws grow as "
+            "1 / beta0^2; raise beta0 or the limit"
+        )
+    if isinstance(problem.objective, Expectation) and not math.isnan(last.objective):
+        yield f"the objective is an estimate from {draws}"
+    if any(isinstance(family, Stream) for family in problem.constraints):
+        yield (
+            f"a Stream's infeasibility is an estimate from {draws}; x may lie well outside "
+            "constraints that are seldom drawn"
+        )

@@ -59,8 +59,8 @@ def verify_solution(problem: Any, result: Claims) -> Verification:
         raise ValueError(f"a result of solve is checked against its Problem, not {type(problem)}")
     if (certificate := getattr(result, "certificate", None)) is None:
         raise VerificationError(
-            "the result has no certificate; only the default method gives one, once it has proven "
-            "a bound, and not for a problem with functions of your own"
+            "the result has no certificate; only the default method gives one, and not for a "
+            "problem with functions of your own"
         )
     size = math.prod(problem.domain.shape)
     check_bytes(_BYTES_PER_ENTRY * size, f"the {size:,} entries of x, to be rechecked,")
