@@ -4,6 +4,7 @@ import logging
 import time
 from contextlib import contextmanager
 
+import dask
 from dask.distributed import Client, LocalCluster
 
 
@@ -13,6 +14,8 @@ def local_client(workers, **options):
     settings = {"threads_per_worker": 1, "silence_logs": logging.CRITICAL} | options
     settings["scheduler_kwargs"] = {"dashboard_address": "127.0.0.1:0"}  # any free port
     with (
+        # On a busy machine a restart can take longer than the 15 s that Dask allows.
+        dask.config.set({"distributed.deploy.lost-worker-timeout": "60s"}),
         LocalCluster(
             n_workers=workers, host="127.0.0.1", dashboard_address=None, **settings
         ) as own,

@@ -15,6 +15,7 @@ from scipy import sparse
 from scipy.sparse.csgraph import shortest_path
 
 import fastfw
+from fastfw._base.graph import with_short_indices
 from fastfw._cli import main
 from fastfw._cli.layout import _hops, node_positions
 from fastfw._cli.pictures import draw_cut, write_picture
@@ -69,14 +70,15 @@ def test_pictures_and_saved_results(command, run):
 @pytest.mark.parametrize("side", [8, 40])
 def test_a_grid_is_laid_out_as_one(side):
     grid = nx.grid_2d_graph(side, side)
-    drawn, true = node_positions(nx.to_scipy_sparse_array(grid, dtype=float)), np.array(grid.nodes)
+    adjacency = with_short_indices(nx.to_scipy_sparse_array(grid, dtype=float))
+    drawn, true = node_positions(adjacency), np.array(grid.nodes)
     distances = (np.linalg.norm(places - places[0], axis=1) for places in (drawn, true))
     assert np.corrcoef(*distances)[0, 1] > 0.97
 
 
 def test_hops_are_the_lengths_of_shortest_paths():
     adjacency = nx.to_scipy_sparse_array(nx.gnm_random_graph(80, 90, seed=0), dtype=float)
-    true = np.nan_to_num(shortest_path(adjacency), posinf=-1)
+    true = np.nan_to_num(shortest_path(adjacency.toarray()), posinf=-1)
     assert np.array_equal([_hops(adjacency, node) for node in range(80)], true)
 
 

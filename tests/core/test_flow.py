@@ -8,6 +8,7 @@ from scipy import sparse
 from scipy.sparse.csgraph import dijkstra
 
 from fastfw import _core
+from fastfw._base.graph import with_short_indices
 from fastfw._base.threads import core_threads
 from fastfw._base.to_core import core_sparse
 
@@ -144,6 +145,7 @@ def test_costs_and_distances_match_their_twins(d, rng):
     routed.survey(1, 0)
     lengths /= lengths @ routed.capacities
     graph = sparse.csr_array((lengths, np.nonzero(np.triu(routed.adjacency))), (d, d))
+    graph = with_short_indices(graph)
     for row in routed.flow.distances(6, 0):
         assert_allclose(row, dijkstra(graph, directed=False, indices=row.argmin()), rtol=1e-4)
 
@@ -162,6 +164,7 @@ def test_distances_are_exact_however_the_lengths_differ(orders, zeros, rng):
         places = np.abs(flow.along(np.int32([1]), np.arange(count, dtype=np.int32))[0]).astype(int)
         ends = np.nonzero(np.triu(nx.to_numpy_array(graph)))
         lengths = sparse.csr_array((flow.mean_lengths()[places], ends), (len(graph),) * 2)
+        lengths = with_short_indices(lengths)
         for row in flow.distances(6, 0):
             assert_array_equal(row, dijkstra(lengths, directed=False, indices=row.argmin()))
 

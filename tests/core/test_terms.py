@@ -49,7 +49,7 @@ def test_costs(d, rng):
 @pytest.mark.parametrize("d", SIZES)
 def test_rows(d, rng):
     factor, count = rng.standard_normal((d + 1, 5)), 40
-    rows = sparse.random_array((count, d * d), density=0.1, rng=rng)
+    rows = sparse.random_array((count, d * d), density=0.1, random_state=rng)
     lower = rng.choice([-np.inf, -1, 0], count)
     upper = rng.choice([np.inf, 1, 0], count)
     term = _core.RowPenalty(d + 1, d, *compressed_rows(rows), lower, upper)

@@ -17,6 +17,7 @@ from scipy import sparse
 from scipy.sparse.csgraph import breadth_first_order, minimum_spanning_tree
 
 from fastfw._base.arrays import Floats, Positions
+from fastfw._base.graph import with_short_indices
 from fastfw._verify.claims import VerificationError
 from fastfw._verify.eigenvalue import ROUNDOFF
 
@@ -171,7 +172,8 @@ def _along_tree(edges: Any, shares: Floats, amounts: Floats) -> Floats | None:
     d, heaviest_first = len(shares), np.argsort(-edges.data, kind="stable")
     ranks = np.empty(edges.nnz)
     ranks[heaviest_first] = np.arange(1, edges.nnz + 1)
-    tree = minimum_spanning_tree(sparse.csr_array((ranks, edges.coords), (d, d))).tocoo()
+    ranked = with_short_indices(sparse.csr_array((ranks, edges.coords), (d, d)))
+    tree = minimum_spanning_tree(ranked).tocoo()
     if tree.nnz < d - 1:
         return None
     order, parents = breadth_first_order(tree, 0, directed=False)

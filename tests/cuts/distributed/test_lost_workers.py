@@ -95,7 +95,7 @@ def test_a_killed_worker_is_replaced_by_the_one_that_dask_restarts(client, monke
         if progress.iterations == 8:
             os.kill(victim, signal.SIGKILL)
         if progress.iterations == 10:
-            client.wait_for_workers(2)
+            client.wait_for_workers(2, timeout=60)
 
     assert_whole(ROADS, fastfw.sparsest_cut(ROADS, client=client, callback=kill), ONE_LOST, 1e-3)
     assert address not in client.nthreads() and counts[-1] == 2 and 1 in counts

@@ -10,6 +10,7 @@ from scipy.sparse.csgraph import connected_components
 
 from fastfw import _core
 from fastfw._base.arrays import Floats, Positions
+from fastfw._base.graph import with_short_indices
 from fastfw._base.row_file import Rows
 from fastfw._cuts.balanced.cases import Case
 from fastfw._cuts.balanced.model import Instance
@@ -113,4 +114,4 @@ def _with_edges(adjacency: Any, pairs: Any, weight: float) -> Any:
     if not len(pairs):
         return adjacency
     more = sparse.csr_array((np.full(len(pairs), weight), tuple(pairs.T)), adjacency.shape)
-    return (adjacency + more + more.T).sorted_indices()
+    return with_short_indices((adjacency + more + more.T).sorted_indices())
