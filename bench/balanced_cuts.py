@@ -4,13 +4,12 @@ Usage: python bench/balanced_cuts.py [GRAPH ...]
 
 A part of a graph's name selects it. A run gets no limit, and must end by itself within 20,000 T or
 20 s, whichever is longer. T is one SciPy Dijkstra on the same graph. The two graphs without targets
-get a minute. METIS and KaHIP (strong) get the best of three seeds, and the time of all three. KaHIP
-comes with the `bench` extra.
+get a minute. METIS and KaHIP (strong) get the best of ten seeds, and the processor time of all ten.
+KaHIP comes with the `bench` extra.
 """
 
 import math
 import sys
-from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -21,10 +20,7 @@ from harness import among, dijkstra_seconds, header, in_new_process, load, row, 
 
 IMBALANCE = 0.05
 DIJKSTRAS, LEAST_SECONDS, UNTARGETED_SECONDS = 20_000, 20, 60
-PEERS = {
-    "METIS": [partial(peers.metis, seed=seed) for seed in (-1, 0, 1)],
-    "KaHIP": [partial(peers.kahip, seed=seed, mode="STRONG") for seed in (0, 1, 2)],
-}
+PEERS = "METIS", "KaHIP"
 
 
 class Case(NamedTuple):
@@ -68,19 +64,20 @@ def reproduced_by(adjacency: Any, part: fastfw.BalancedCutResult) -> str:
     return "both" if math.ceil(bound) >= part.lower_bound else f"NOT by check_flow: {bound:.6g}"
 
 
-def best_of(tries: list[Any], adjacency: Any, case: Case, min_side: float) -> str:
-    """Among the cuts that keep the balance."""
-    imbalance = IMBALANCE if case.min_side is None else 1 - 2 * case.min_side
-    runs = [
-        in_new_process(peers.run, partial(peer, imbalance=imbalance), adjacency) for peer in tries
-    ]
-    weights = [
-        adjacency[side][:, ~side].sum()
-        for _, side in runs
-        if min(side.mean(), 1 - side.mean()) >= min_side - 1e-12
-    ]
-    weight = f"{min(weights):,.0f}" if weights else "out of balance"
-    return f"{weight}, {sum(seconds for seconds, _ in runs):.2g} s"
+def compared(adjacency: Any, case: Case, min_side: float) -> list[str]:
+    """Each peer's lightest cut among those that keep the balance, and its time."""
+    balance = (IMBALANCE,) if case.min_side is None else (1 - 2 * case.min_side, case.min_side)
+    cells = []
+    for tries in peers.balanced_tries(*balance).values():
+        seconds, sides = in_new_process(peers.run, tries, adjacency)
+        weights = [
+            adjacency[side][:, ~side].sum()
+            for side in sides
+            if min(side.mean(), 1 - side.mean()) >= min_side - 1e-12
+        ]
+        weight = f"{min(weights):,.0f}" if weights else "out of balance"
+        cells.append(f"{weight}, {seconds:.2g} s")
+    return cells
 
 
 def measure(case: Case) -> None:
@@ -97,7 +94,7 @@ def measure(case: Case) -> None:
     row(
         *(case.name, f"{len(part.side):,}", f"{part.weight:,.0f}", f"{part.lower_bound:,.0f}"),
         *(f"{part.seconds:.3g} of {limit:,.0f} s", part.status, reproduced_by(adjacency, part)),
-        *(best_of(tries, adjacency, case, part.min_side) for tries in PEERS.values()),
+        *compared(adjacency, case, part.min_side),
         targets,
     )
 

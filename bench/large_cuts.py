@@ -82,11 +82,11 @@ def described(adjacency: Any, cut: fastfw.CutResult) -> list[str]:
 
 
 def compared(adjacency: Any, cut: fastfw.CutResult, unit: float) -> list[str]:
-    """Each peer's sparsity over ours, and its time."""
+    """Each peer's least sparsity over ours, and the processor time of all its tries."""
     cells = []
-    for peer in peers.metis, peers.kahip, peers.spectral_sweep:
-        seconds, side = in_new_process(peers.run, peer, adjacency)
-        sparsity = adjacency[side][:, ~side].sum() / side.sum() / (~side).sum()
+    for tries in peers.sparsest_tries().values():
+        seconds, sides = in_new_process(peers.run, tries, adjacency)
+        sparsity = min(adjacency[s][:, ~s].sum() / s.sum() / (~s).sum() for s in sides)
         cells.append(f"{sparsity / cut.sparsity:.2f}x, {seconds / unit:,.0f} T")
     return cells
 

@@ -1,36 +1,66 @@
-"""How people cut graphs without a proof. Each function returns one side."""
+"""How people cut graphs without a proof. Each gets a careful user's settings, and ten seeds."""
 
 import time
 import warnings
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
 from scipy import sparse
 from scipy.sparse import csgraph, linalg
 
-IMBALANCE = 0.03
+Try = Callable[[Any], np.ndarray]
+
+SEEDS = range(1, 11)  # METIS treats 0 as 1
+_IMBALANCE = 0.03
+# A sparsest cut may have any balance, so each try aims at another share for the lighter side.
+_SHARES = 0.5, 0.4, 0.3, 0.2, 0.1, 0.05, 0.02, 0.01, 0.003, 0.001
 
 
-def run(peer: Callable[[Any], np.ndarray], adjacency: Any) -> tuple[float, np.ndarray]:
-    """Its seconds, without those of importing it, and its side."""
-    peer(sparse.diags_array([1.0, 1.0], offsets=[-1, 1], shape=(50, 50), format="csr"))
-    start = time.perf_counter()
-    side = peer(adjacency)
-    return time.perf_counter() - start, side
+def run(tries: list[Try], adjacency: Any) -> tuple[float, list[np.ndarray]]:
+    """Their processor seconds, without those of importing, and their sides that are cuts."""
+    tries[0](sparse.diags_array([1.0, 1.0], offsets=[-1, 1], shape=(50, 50), format="csr"))
+    start = time.process_time()
+    sides = [one(adjacency) for one in tries]
+    return time.process_time() - start, [side for side in sides if 0 < side.sum() < len(side)]
 
 
-def metis(adjacency: Any, imbalance: float = IMBALANCE, seed: int = -1) -> np.ndarray:
+def balanced_tries(imbalance: float, least_share: float = 0.5) -> dict[str, list[Try]]:
+    """METIS stays near the share that it aims at, so a loose balance gives it several."""
+    shares = np.linspace(0.5, least_share, len(SEEDS), endpoint=False).tolist()
+    return {
+        "METIS": [
+            partial(metis, seed, share, (1 + imbalance) / 2 / (1 - share) - 1, recursive)
+            for seed, share in zip(SEEDS, shares, strict=True)
+            for recursive in (True, False)
+        ],
+        "KaHIP": [partial(kahip, seed, imbalance, "STRONG") for seed in SEEDS],
+    }
+
+
+def sparsest_tries() -> dict[str, list[Try]]:
+    aims = list(zip(SEEDS, _SHARES, strict=True))
+    return {
+        "METIS": [partial(metis, seed, share, _IMBALANCE, True) for seed, share in aims],
+        "KaHIP": [
+            partial(kahip, seed, max(1 - 2 * share, _IMBALANCE), "ECO") for seed, share in aims
+        ],
+        "spectral": [spectral_sweep],
+    }
+
+
+def metis(seed: int, share: float, imbalance: float, recursive: bool, adjacency: Any) -> np.ndarray:
+    """As `gpmetis -ncuts=10`, by recursive bisection or by the k-way routine."""
     import pymetis
 
     graph = pymetis.CSRAdjacency(adjacency.indptr.astype(int), adjacency.indices.astype(int))
-    options = pymetis.Options(ufactor=round(1000 * imbalance), seed=seed)
-    return np.array(pymetis.part_graph(2, graph, options=options)[1]) == 1
+    options = pymetis.Options(ufactor=round(1000 * imbalance), seed=seed, ncuts=10)
+    settings = {"tpwgts": [1 - share, share], "recursive": recursive, "options": options}
+    return np.array(pymetis.part_graph(2, graph, **settings)[1]) == 1
 
 
-def kahip(
-    adjacency: Any, imbalance: float = IMBALANCE, seed: int = 0, mode: str = "ECO"
-) -> np.ndarray:
+def kahip(seed: int, imbalance: float, mode: str, adjacency: Any) -> np.ndarray:
     """In this mode, or in its variant for social graphs."""
     import kahip
 
