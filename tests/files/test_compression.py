@@ -27,7 +27,7 @@ def test_every_kind_of_input(pack, suffix, tmp_path):
     graph = fastfw.read_graph(file("ring.graph", ring))
     assert graph.edges == 4
     assert read_points(file("points", b"1.5,2\n3,4\n")).values.tolist() == [[1.5, 2], [3, 4]]
-    assert read_node_weights(file("weights", b"b 2\na 3\n"), "ab", None).tolist() == [3, 2]
+    assert read_node_weights(file("weights", b"b 2\na 3\n"), "ab", None)[0].tolist() == [3, 2]
     assert fastfw.read_sdpa(file("sdp", b"1\n1\n1\n2\n0 1 1 1 3\n1 1 1 1 1\n")).blocks == (1,)
     fastfw.sparsest_cut(graph).save(tmp_path / "cut")
     assert fastfw.load(file("cut", (tmp_path / "cut").read_bytes())).sparsity == 0.5

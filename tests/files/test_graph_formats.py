@@ -50,6 +50,9 @@ SAMPLES = [
     ("metis", b"4 2 11 0\n9 2 2\n9 1 2 3 3\n9 2 3\n9\n"),
     ("dimacs", b"c----\ncomment\np edge 4 2\nx seed 1\nv 1 0.5 0.5\ne 1 2 2\ne 2 3 3\n"),
     ("dimacs", b"p sp 4 4\na 1 2 2\na 2 1 2\na 2 3 3\na 3 2 3\n"),
+    ("hmetis", b"% nets first\n2 4 11\n2 1 2\n3 3 2\n1\n1\n1\n1\n"),
+    ("scotch", b"0\n4 4\n1 010\n1 2 2\n2 2 1 3 3\n1 3 2\n0\n"),
+    ("scotch", b"0\n4\t4\n0\t111\n5 9 1 2 6\n6 9 2 2 5\n 3 8\n8 9 1 3 6\n9 0 0\n"),
     ("gset", b"4 2 \n1 2 2\n2 3 3"),
     ("pajek", by_networkx(nx.write_pajek)),
     ("pajek", b'*Network n\n*Vertices 4\n1 "a b" 0 0\n*Arcs\n1 2 2 c Red\n*Edges\n2 3 3\n'),
@@ -76,7 +79,7 @@ def load(tmp_path):
 
 
 def test_every_format_has_a_sample():
-    assert {format for format, _ in SAMPLES} == set(FORMATS)
+    assert {format for format, _ in SAMPLES} == set(FORMATS) - {"adjlist"}  # has no weights
 
 
 @every_sample

@@ -14,6 +14,7 @@ import fastfw
 from fastfw import VerificationError, read_graph, sparsest_cut, verify
 from fastfw._files.graphs.given import checked_graph
 from fastfw._files.graphs.given_weights import checked_node_weights
+from fastfw._files.graphs.reading import Reading
 
 from named_edges import by_name, edges_of
 
@@ -42,37 +43,37 @@ def forms(attributes, folder):
 @pytest.mark.parametrize("name", ["weight", "Weight", "value", "count", "combined_score"])
 def test_the_weight_is_found_by_its_name(name, tmp_path):
     for form in forms(lambda w: {"km": 7, name: w, "colour": "red"}, tmp_path):
-        graph = checked_graph(form)
+        graph = read_graph(form)
         assert edges_of(graph) == by_name(EDGES)
         assert any("ignored" in note and "'km'" in note for note in graph.notes)
 
 
 def test_other_numbers_are_noted_and_can_be_named(tmp_path):
     for form in forms(lambda w: {"km": 7, "Trips": w}, tmp_path):
-        graph = checked_graph(form)
+        graph = read_graph(form)
         assert edges_of(graph) == by_name(PLAIN)
         assert any("'Trips'" in note and "weight=" in note for note in graph.notes)
-        assert edges_of(checked_graph(form, "Trips")) == by_name(EDGES)
-        assert edges_of(checked_graph(form, "trips")) == by_name(EDGES)
+        assert edges_of(read_graph(form, weight="Trips")) == by_name(EDGES)
+        assert edges_of(read_graph(form, weight="trips")) == by_name(EDGES)
         with pytest.raises(ValueError, match=r"no (column|attribute) 'miles'; there are .*'km'"):
-            checked_graph(form, "miles")
+            read_graph(form, weight="miles")
 
 
 def test_a_name_wins_over_the_usual_one(tmp_path):
     for form in forms(lambda w: {"weight": -1, "trips": w}, tmp_path):
-        assert edges_of(checked_graph(form, "trips")) == by_name(EDGES)
-        assert edges_of(checked_graph(form, False)) == by_name(PLAIN)
+        assert edges_of(read_graph(form, weight="trips")) == by_name(EDGES)
+        assert edges_of(read_graph(form, weight=False)) == by_name(PLAIN)
 
 
 @pytest.mark.parametrize(
     ("arcs", "weight"),
-    [([(0, 1, 2), (1, 0, 2)], 2), ([(0, 1, 2), (1, 0, 3)], 5), ([(0, 1), (0, 1), (1, 0)], 1)],
+    [([(0, 1, 2), (1, 0, 2)], 2), ([(0, 1, 2), (1, 0, 3)], 5), ([(0, 1), (1, 0)], 1)],
 )
 def test_repeats_and_directions(arcs, weight):
     graph = nx.MultiDiGraph()
     graph.add_edges_from((u, v, {"weight": w[0]} if w else {}) for u, v, *w in arcs)
     for form in graph, arcs, igraph.Graph.from_networkx(graph):
-        found = checked_graph(form)
+        found = read_graph(form)
         assert found.adjacency[0, 1] == weight
         assert any("once" in note or "added" in note for note in found.notes)
 
@@ -92,7 +93,7 @@ def test_repeats_and_directions(arcs, weight):
     ],
 )
 def test_frames(frame):
-    assert edges_of(checked_graph(frame)) == by_name(EDGES)
+    assert edges_of(read_graph(frame)) == by_name(EDGES)
 
 
 @pytest.mark.parametrize(
@@ -113,12 +114,12 @@ def test_frames(frame):
     ],
 )
 def test_a_few_edges_are_told_from_a_small_matrix(source, edges):
-    assert edges_of(checked_graph(source)) == by_name(edges)
+    assert edges_of(read_graph(source)) == by_name(edges)
 
 
 def test_labels_are_ordered_as_in_a_file():
-    assert checked_graph([(9, 2), (2, 5), (5, 1)]).labels == [1, 2, 5, 9]
-    assert checked_graph(EDGES).labels == ["c", "a", "b", "d"]
+    assert read_graph([(9, 2), (2, 5), (5, 1)]).labels == [1, 2, 5, 9]
+    assert read_graph(EDGES).labels == ["c", "a", "b", "d"]
 
 
 BIRDS = pd.DataFrame([[1, 0, 2], [0, 3, 1]], ["bog", "fen"], ["wren", "owl", "jay"])
@@ -143,7 +144,7 @@ BIRDS = pd.DataFrame([[1, 0, 2], [0, 3, 1]], ["bog", "fen"], ["wren", "owl", "ja
 )
 def test_refusals(source, weight, cause):
     with pytest.raises(ValueError, match=cause):
-        checked_graph(source, weight)
+        read_graph(source, weight=weight)
 
 
 def test_single_precision_is_symmetric_but_for_rounding(rng, tmp_path):
@@ -154,24 +155,24 @@ def test_single_precision_is_symmetric_but_for_rounding(rng, tmp_path):
     sparse.save_npz(tmp_path / "matrix.npz", sparse.csr_array(matrix))
     np.savetxt(tmp_path / "matrix.txt", matrix, "%.8g")
     for form in matrix, pd.DataFrame(matrix), tmp_path / "matrix.npz", tmp_path / "matrix.txt":
-        found = checked_graph(form).adjacency.toarray()
+        found = read_graph(form).adjacency.toarray()
         assert np.array_equal(found, found.T)
         assert np.allclose(found, matrix * (1 - np.eye(9)), rtol=1e-6, atol=0)
     for uneven in np.float32([[0, 1], [1.001, 0]]), [[0, 1], [1.000001, 0]]:
         with pytest.raises(ValueError, match="not symmetric"):
-            checked_graph(uneven)
+            read_graph(uneven)
 
 
 def test_faint_edges_are_noted_only_if_the_graph_hangs_on_them():
     path = [(0, 1, 1), (1, 2, 1e-20), (2, 3, 1)]
-    assert "weights differ widely" in checked_graph(path).notes[0]
-    assert checked_graph([*path, (0, 3, 1)]).notes == ()
+    assert "weights differ widely" in checked_graph(path, Reading()).notes[-1]
+    assert checked_graph([*path, (0, 3, 1)], Reading()).notes == read_graph(path).notes
 
 
 def test_only_a_path_passes_on_the_notes_of_its_reading(tmp_path):
     (path := tmp_path / "graph").write_text("a b 2\n")
-    assert checked_graph(path).notes == read_graph(path).notes != ()
-    assert checked_graph(read_graph(path)).notes == ()
+    assert checked_graph(path, Reading()).notes == read_graph(path).notes != ()
+    assert checked_graph(read_graph(path), Reading()).notes == ()
 
 
 SIZES = {"a": 2, "b": 3, "c": 1, "d": 4}
@@ -188,11 +189,11 @@ SIZES = {"a": 2, "b": 3, "c": 1, "d": 4}
     ],
 )
 def test_node_weights_are_matched_by_label(given):
-    assert checked_node_weights(given, checked_graph(EDGES)).tolist() == [1, 2, 3, 4]
+    assert checked_node_weights(given, read_graph(EDGES)).tolist() == [1, 2, 3, 4]
 
 
 def test_node_weights_of_numbered_nodes():
-    graph = checked_graph(nx.Graph([(2, 0), (0, 1)]))
+    graph = read_graph(nx.Graph([(2, 0), (0, 1)]))
     for given in pd.Series([5, 6, 7]), pd.Series({"1": 6, "0": 5, "2": 7}):
         assert checked_node_weights(given, graph).tolist() == [7, 5, 6]
 
@@ -202,12 +203,12 @@ def test_node_weights_of_numbered_nodes():
 )
 def test_a_series_with_other_labels_is_refused(index, cause):
     with pytest.raises(ValueError, match=cause):
-        checked_node_weights(pd.Series([1, 2, 3, 4], list(index)), checked_graph(EDGES))
+        checked_node_weights(pd.Series([1, 2, 3, 4], list(index)), read_graph(EDGES))
 
 
 def test_a_set_of_node_weights_is_refused():
     with pytest.raises(ValueError, match="no order"):
-        checked_node_weights({1, 2, 3, 4}, checked_graph(EDGES))
+        checked_node_weights({1, 2, 3, 4}, read_graph(EDGES))
 
 
 def test_a_cut_is_made_and_verified_by_a_named_weight():

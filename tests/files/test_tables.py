@@ -81,7 +81,6 @@ def test_edge_lists_that_look_like_something_else(file, text, edges):
         ("x", ",a,b,c\na,0,2,1\nb,2,0,3\nc,1,3,0\nTotal,3,5,4\n", "adjacency matrix"),
         ("x", "0 2 0 1 3\n1 0 0 0 2\n0 0 4 1 0\n", "incidence"),
         ("x", "site,wren,owl\n1,0.5,2\n2,1.5,3\n", "incidence"),
-        ("x.adjlist", "0 1 2\n1 2 3\n", "adjacency list"),
         ("x", "0 1 2 3\n1 2\n2 3\n3\n", "adjacency list"),
         ("x", "a b c\nb c d\nc d a\n", "adjacency list"),
         ("x", "# a\nb 2\n# b\nc 3\n", "LGL"),

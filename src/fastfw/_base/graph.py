@@ -134,11 +134,7 @@ def _checked_adjacency(matrix: Any, notes: list[str]) -> sparse.csr_array:
     if matrix.dtype.kind not in "biuf":
         raise ValueError(f"the adjacency matrix must hold real numbers, not {matrix.dtype}")
     if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1]:
-        edges = matrix.shape[1:] in ((2,), (3,)) and not sparse.issparse(matrix)
-        advice = "; if its rows are edges, pass array.tolist()" if edges else ""
-        raise ValueError(
-            f"the adjacency matrix must be square; its shape is {matrix.shape}{advice}"
-        )
+        raise ValueError(f"the adjacency matrix must be square; its shape is {matrix.shape}")
     if matrix.shape[0] < 2:
         raise ValueError(f"a cut needs at least two nodes; the graph has {matrix.shape[0]}")
     if (copy := _copy_if_clean(matrix)) is not None:
@@ -171,12 +167,15 @@ def _copy_if_clean(matrix: Any) -> sparse.csr_array | None:
 
 
 def _check_weights(entries: sparse.coo_array) -> None:
-    bad = np.flatnonzero(~(np.isfinite(entries.data) & (entries.data >= 0)))
+    """Those on the diagonal are dropped, whatever they are."""
+    fit = np.isfinite(entries.data) & (entries.data >= 0)
+    bad = np.flatnonzero(~fit & (entries.row != entries.col))
     if len(bad):
         fault = weight_fault(entries.data[bad[0]])
         u, v = entries.row[bad[0]], entries.col[bad[0]]
         raise ValueError(
-            f"the weight of edge ({u}, {v}) is {fault}; weights must be finite and at least 0"
+            f"the weight of edge ({u}, {v}) is {fault}; weights must be finite and at least 0, "
+            "or weight=False ignores them"
         )
 
 

@@ -60,7 +60,7 @@ def weighted_graph(parsed: argparse.Namespace, *, own: bool) -> tuple[Graph, Mat
     attributes = graph._node_data.attributes if graph._node_data else {}
     # A name that is neither gets the message about attributes, if the nodes have any.
     if given not in (None, "unit", "degree") and (os.path.exists(given) or not attributes):
-        given = read_node_weights(given, graph.labels, parsed.encoding)
+        given, _ = read_node_weights(given, graph.labels, parsed.encoding, graph._whole)
     graph, weights = chosen_node_weights(graph, given, own=own)
     return graph, Matched(weights)
 

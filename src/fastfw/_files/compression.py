@@ -31,6 +31,8 @@ def decompressed(data: bytes) -> bytes:
     limit = memory_limit() // _SHARE
     try:
         content = _unpacked(io.BytesIO(data), partial(start, *arguments), limit + 1)
+    except MemoryError:
+        raise
     except Exception as error:  # each module has its own kinds
         raise ValueError(f"the {kind} data is truncated or damaged ({error})") from None
     if content is None:

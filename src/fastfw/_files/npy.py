@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from fastfw._base.memory import check_bytes
 from fastfw._base.row_file import RowFile, blocks_of, free_bytes, short_runs
+from fastfw._files.room import TooLargeError, check_room
 
 MAGIC = b"\x93NUMPY"
 
@@ -38,6 +39,8 @@ def opened_archive(file: BinaryIO) -> Iterator[Any]:
     try:
         with zipfile.ZipFile(file) as archive, warnings.catch_warnings(action="ignore"):
             yield archive
+    except (MemoryError, TooLargeError):
+        raise
     except Exception as error:  # zipfile raises a dozen kinds
         raise ValueError(f"the archive is truncated or damaged ({error})") from None
 
@@ -48,7 +51,7 @@ def names_in(archive: Any) -> list[str]:
 
 
 def arrays_in(archive: Any, names: list[str]) -> dict[str, NDArray[Any]]:
-    check_bytes(sum(archive.getinfo(f"{name}.npy").file_size for name in names), "its arrays")
+    check_room(sum(archive.getinfo(f"{name}.npy").file_size for name in names))
     return {name: read_npy(archive.read(f"{name}.npy")) for name in names}
 
 

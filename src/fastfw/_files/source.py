@@ -8,6 +8,7 @@ from contextlib import ExitStack, contextmanager, suppress
 from typing import BinaryIO
 
 from fastfw._files.compression import decompressed
+from fastfw._files.room import HEAD, TooLargeError, check_room, room_per_byte
 
 
 class MissingFileError(FileNotFoundError, ValueError):
@@ -44,7 +45,9 @@ def name_of(path: str | os.PathLike[str]) -> str:
 def content_of(path: str | os.PathLike[str]) -> Iterator[bytes]:
     """The file's bytes, decompressed. A ValueError in the block gets the file's name."""
     with blaming(name := name_of(path)):
-        yield decompressed(load(path, name))
+        data = decompressed(load(path, name))
+        check_room(len(data) * room_per_byte(data[:HEAD]))
+        yield data
 
 
 @contextmanager
@@ -66,8 +69,15 @@ def blaming(name: str) -> Iterator[None]:
     """Put this name before the message of a ValueError. An OSError has its file's name already."""
     try:
         yield
+    except MemoryError:  # an estimate of the need can fall short
+        raise ValueError(f"{name}: {TooLargeError()}") from None
     except ValueError as error:
-        raise (error if isinstance(error, OSError) else ValueError(f"{name}: {error}")) from None
+        if isinstance(error, OSError):
+            raise
+        if hasattr(error, "choices"):  # which whoever offers them must still find
+            error.args = (f"{name}: {error}",)
+            raise
+        raise ValueError(f"{name}: {error}") from None
 
 
 def load(path: str | os.PathLike[str], name: str) -> bytes:
@@ -75,12 +85,29 @@ def load(path: str | os.PathLike[str], name: str) -> bytes:
     try:
         if path != "-":
             with open(path, "rb") as file:
-                return file.read()
+                return _within_memory(file, os.fstat(file.fileno()).st_size)
         if sys.stdin is None:
             raise ValueError("standard input is closed")
         # Notebooks and tests replace standard input by a stream of text.
-        data = getattr(sys.stdin, "buffer", sys.stdin).read()
-        return data.encode() if isinstance(data, str) else data
+        if not hasattr(sys.stdin, "buffer"):
+            data = sys.stdin.read()
+            return data.encode() if isinstance(data, str) else data
+        return _within_memory(sys.stdin.buffer, 0)
     except OSError as error:
         kind = _ERRORS.get(type(error), UnreadableFileError)
         raise kind(error.errno, error.strerror or str(error), name) from None
+
+
+def _within_memory(file: BinaryIO, size: int) -> bytes:
+    """A file is refused by its `size`, and a pipe as soon as too much has come through."""
+    room = room_per_byte(head := file.read(HEAD))
+    check_room(room * size)
+    if size > len(head):
+        file.seek(0)
+        return file.read()
+    content = io.BytesIO()
+    while head:
+        content.write(head)
+        check_room(room * content.tell())
+        head = file.read(16 * HEAD)
+    return content.getvalue()

@@ -3,7 +3,8 @@
 import re
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
 from itertools import count
 from typing import Any
 
@@ -12,39 +13,46 @@ from numpy.typing import ArrayLike
 from scipy import sparse
 
 from fastfw._base.arrays import Floats
-from fastfw._base.graph import DOUBLE_ROUNDING, SINGLE_ROUNDING, Graph, with_short_indices
-from fastfw._files.text.fields import counted
-from fastfw._files.text.rows import Integers
+from fastfw._base.graph import DOUBLE_ROUNDING, SINGLE_ROUNDING, Graph, NodeData, with_short_indices
+from fastfw._files.text.fields import counted, parse_weights
+from fastfw._files.text.rows import Cells, Integers
 
 INTEGER = re.compile(r"0|-?[1-9][0-9]{0,600}")  # int() may refuse more digits
 
 
 @dataclass(frozen=True)
 class Arcs:
-    """The edges as a file lists them, with their directions, loops and repeats."""
+    """The edges as the input lists them, with their directions, loops and repeats."""
 
-    names: Sequence[str] | range | Integers  # numbers ascend
+    names: Sequence[Any] | range | Integers  # numbers ascend
     ends: ArrayLike  # pairs of positions in `names`
-    weights: ArrayLike | None  # finite and at least 0
+    weights: ArrayLike | None  # finite and at least 0, except those of loops
     notes: list[str] = field(default_factory=list)
-    node_weights: Floats | None = None  # a row for each of the names, which must then be a range
+    node_data: NodeData | None = None  # in the order of the names
+    parallel: bool = False  # arcs without weights add up if they have the same direction
 
 
 def assemble(arcs: Arcs) -> Graph:
-    if not len(arcs.names):
+    """The graph of a file, whose names are numbers if they all look so."""
+    if not len(names := arcs.names):
         raise ValueError("the file holds no nodes")
-    labels, ends = _labelled(arcs.names, np.asarray(arcs.ends, np.int32).reshape(-1, 2))
-    return undirected(labels, ends, arcs.weights, arcs.notes)
+    if isinstance(names, range | np.ndarray) or not all(map(INTEGER.fullmatch, map(str, names))):
+        return undirected(arcs)
+    numbers = [int(name) for name in names]
+    order = np.array(sorted(range(len(numbers)), key=numbers.__getitem__))
+    ends = np.argsort(order).astype(np.int32)[np.asarray(arcs.ends, np.int32)]
+    data = arcs.node_data and arcs.node_data.of(order)
+    return undirected(replace(arcs, names=sorted(numbers), ends=ends, node_data=data))
 
 
-def undirected(
-    labels: list[Any], ends: Integers, given: ArrayLike | None, notes: list[str]
-) -> Graph:
+def undirected(arcs: Arcs) -> Graph:
     """The one rule for loops, directions and repeated edges, for files and for objects."""
+    labels = arcs.names.tolist() if isinstance(arcs.names, np.ndarray) else list(arcs.names)
+    ends, given = np.asarray(arcs.ends, np.int32).reshape(-1, 2), arcs.weights
     weights = np.ones(len(ends)) if given is None else np.asarray(given, np.float64)
     loop = ends[:, 0] == ends[:, 1]
     zero = ~loop & (weights == 0)
-    notes = list(notes)
+    notes = list(arcs.notes)
     for dropped, noun in (loop, "self-loop"), (zero, "zero-weight edge"):
         if dropped.any():
             notes.append(f"dropped {counted(int(dropped.sum()), noun)}")
@@ -60,13 +68,16 @@ def undirected(
         repeats = (len(ends) - listed.nnz) // 2
         if given is not None:
             adjacency = listed.maximum(listed.T)
-    if repeats:
+    if given is None and arcs.parallel and listed.nnz < len(ends):
+        adjacency = listed.maximum(listed.T)  # as networkx's to_undirected() pairs them
+        notes.append(f"merged {counted(len(ends) - listed.nnz, 'parallel edge')}: weights added")
+    elif repeats:
         effect = "counted once" if given is None else "weights added"
         notes.append(f"merged {counted(repeats, 'repeated edge')}: {effect}")
     if not np.isfinite(adjacency.data).all():
         raise ValueError("the weights of a repeated edge add up to infinity")
     adjacency.sort_indices()
-    return Graph(with_short_indices(adjacency), labels, tuple(notes))
+    return Graph(with_short_indices(adjacency), labels, tuple(notes), _node_data=arcs.node_data)
 
 
 def numbered(names: Iterable[Any]) -> tuple[list[Any], Integers]:
@@ -76,17 +87,22 @@ def numbered(names: Iterable[Any]) -> tuple[list[Any], Integers]:
     return list(position), places
 
 
-def _labelled(
-    names: Sequence[str] | range | Integers, ends: Integers
-) -> tuple[list[Any], Integers]:
-    """The labels in their final order, and the ends as positions in that."""
-    if isinstance(names, np.ndarray):
-        return names.tolist(), ends
-    if isinstance(names, range) or not all(map(INTEGER.fullmatch, names)):
-        return list(names), ends
-    numbers = [int(name) for name in names]
-    order = sorted(range(len(numbers)), key=numbers.__getitem__)
-    return [numbers[i] for i in order], np.argsort(order).astype(np.int32)[ends]
+def edge_weights(cells: Cells, ends: ArrayLike, separator: str = " ") -> Floats:
+    """Self-loops are dropped, so theirs may be anything, such as a diagonal's negative sums."""
+    with suppress(ValueError):
+        return parse_weights(cells, separator)
+    pairs = np.reshape(ends, (-1, 2))
+    weights, proper = np.ones(len(cells)), pairs[:, 0] != pairs[:, 1]
+    weights[proper] = parse_weights(cells[proper], separator)
+    return weights
+
+
+def reverse_arcs(tails: Integers, heads: Integers, nodes: int) -> Integers:
+    """For each arc, the position of the last that runs the other way, or -1."""
+    keys, wanted = tails * np.int64(nodes) + heads, heads * np.int64(nodes) + tails
+    order = np.argsort(keys, kind="stable")
+    found = order[keys[order].searchsorted(wanted, "right") - 1]
+    return np.where(keys[found] == wanted, found, -1)
 
 
 def _is_mirrored(listed: sparse.csr_array, *, weighted: bool) -> bool:

@@ -5,8 +5,7 @@ from typing import Any
 
 from scipy.sparse.csgraph import connected_components
 
-from fastfw._base.graph import Graph, as_graph
-from fastfw._files.graphs.given_weights import checked_node_weights as checked_node_weights
+from fastfw._base.graph import Graph
 from fastfw._files.graphs.read import graph_from
 from fastfw._files.graphs.reading import Reading
 
@@ -19,14 +18,14 @@ _FAINT_NOTE = (
 )
 
 
-def checked_graph(source: Any, reading: Reading | str | bool | None = None) -> Graph:
+def checked_graph(source: Any, reading: Reading) -> Graph:
     """The graph in a file or an object, with notes for its result.
 
     The notes of a `Graph` that is passed in are left out, since its owner has them.
     """
-    reading = reading if isinstance(reading, Reading) else Reading(reading)
-    read = graph_from(replace(source, notes=()) if isinstance(source, Graph) else source, reading)
-    graph = replace(as_graph(read), notes=read.notes)
+    graph = graph_from(replace(source, notes=()) if isinstance(source, Graph) else source, reading)
+    if graph.nodes < 2:
+        raise ValueError(f"a cut needs at least two nodes; the graph has {graph.nodes}")
     heaviest = graph.adjacency.data.max() if graph.edges else 1.0
     if not _SMALLEST <= heaviest <= _LARGEST:
         raise ValueError(

@@ -5,6 +5,7 @@ from collections.abc import Hashable, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
+from fastfw._base.graph import Whole
 from fastfw._files.source import content_of
 from fastfw._files.text.decoding import decode
 from fastfw._files.text.fields import fault, is_number, parse_weights, shown
@@ -13,19 +14,24 @@ from fastfw._files.text.table import split_table
 
 
 def read_node_weights(
-    path: str, labels: Sequence[Hashable], encoding: str | None
-) -> NDArray[np.float64]:
-    """A weight for each label. Names that are not among the labels are passed over."""
+    path: str, labels: Sequence[Hashable], encoding: str | None, whole: Whole | None = None
+) -> tuple[NDArray[np.float64], bool]:
+    """A weight for each label, and whether they were matched by name.
+
+    Names that are not among the labels are passed over. Weights alone may be for the `whole` input.
+    """
     with content_of(path) as data:
         table = split_table(decode(data, encoding)[0])
         names = list(map(str, labels))
         rows = _below_header(table.rows, set(names))
         weights = parse_weights(rows.columns(rows.widths[0] - 1), table.separator, optional=False)
         if rows.widths[0] == 2:
-            return _by_name(rows.columns(0), weights, names)
+            return _by_name(rows.columns(0), weights, names), True
+        if whole and len(weights) == len(whole.labels):
+            return weights[whole.kept], False
         if len(weights) != len(names):
             raise ValueError(f"{len(weights):,} weights for {len(names):,} nodes; add their names")
-        return weights
+        return weights, False
 
 
 def _below_header(rows: Rows, names: set[str]) -> Rows:

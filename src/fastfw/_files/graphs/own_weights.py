@@ -1,17 +1,35 @@
 """The node weights that come with a graph: a partitioner's file's, or the nodes' attributes."""
 
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from itertools import chain
 from typing import Any
 
 import numpy as np
 
 from fastfw._base.arrays import Floats
-from fastfw._base.graph import Graph
+from fastfw._base.graph import Graph, NodeData
 from fastfw._files.advice import keyword, option
 from fastfw._files.graphs.weights import listed, plain
 from fastfw._files.text.fields import shown, to_float
 
 UNUSED = "node weights ignored, except in a balanced cut"
+_MOST_ATTRIBUTES = 200
 _WEIGHTS = ("weight", "weights", "nodeweight", "vertexweight", "vweight", "vwgt")
+
+
+def to_balance(weights: Floats) -> NodeData:
+    """From a partitioner's file, which has a row of one or more for each node."""
+    count = weights.shape[1]
+    names = [f"weight{n + 1}" for n in range(count)] if count > 1 else ["weight"]
+    return NodeData(dict(zip(names, weights.T, strict=True)), balanced=True)
+
+
+def node_attributes(nodes: Sequence[Mapping[Any, Any]]) -> NodeData | None:
+    """From a record for each node. They get a column each, so only so many are kept."""
+    counts = Counter(chain.from_iterable(nodes))
+    keys = [key for key, _ in counts.most_common(_MOST_ATTRIBUTES) if isinstance(key, str)]
+    return NodeData({key: [node.get(key) for node in nodes] for key in keys}) if keys else None
 
 
 def choose_own(graph: Graph, given: Any, *, own: bool) -> tuple[Any, tuple[str, ...]]:
@@ -33,16 +51,10 @@ def choose_own(graph: Graph, given: Any, *, own: bool) -> tuple[Any, tuple[str, 
     if data.balanced:
         advice = f"; {_flag(names[0])} uses them" if given is None else ""
         return given, (*notes, f"the file's node weights ignored{advice}")
-    for name in [name for name in names if plain(name) in _WEIGHTS][: given is None]:
-        notes += (f"the nodes' attribute {shown(name)} ignored; {_flag(name)} uses it",)
+    if isinstance(given, str | None):  # numbers that are given may be these very ones
+        for name in [name for name in names if plain(name) in _WEIGHTS][:1]:
+            notes += (f"the nodes' attribute {shown(name)} ignored; {_flag(name)} uses it",)
     return given, notes
-
-
-def own_weights_by_default(graph: Graph, given: Any) -> tuple[Graph, Any]:
-    given, notes = choose_own(graph, given, own=True)
-    if isinstance(given, str) and given not in ("unit", "degree"):
-        given = attribute_weights(graph, given)
-    return Graph(graph.adjacency, graph.labels, notes, _whole=graph._whole), given
 
 
 def attribute_weights(graph: Graph, name: str) -> Floats:

@@ -1,46 +1,59 @@
-"""From a path to a graph: load, decode, tell the format, parse, assemble."""
+"""From a path or an object to a graph. A file is decoded, told, parsed and assembled."""
 
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
-from fastfw._base.graph import Graph, NodeData, largest_component_of
+from fastfw._base.graph import Graph, largest_component_of
 from fastfw._files.advice import keyword, option
-from fastfw._files.graphs.adjacency_table import read_adjacency_table
 from fastfw._files.graphs.arcs import Arcs, assemble
+from fastfw._files.graphs.choices import settled
 from fastfw._files.graphs.detection import binary_format, text_format
-from fastfw._files.graphs.dimacs import read_dimacs, read_gset
-from fastfw._files.graphs.edge_list import read_edge_list
-from fastfw._files.graphs.gml import read_gml
-from fastfw._files.graphs.graphml import read_graphml
-from fastfw._files.graphs.matlab import read_matlab
-from fastfw._files.graphs.matrix_market import read_matrix_market
-from fastfw._files.graphs.metis import read_metis
-from fastfw._files.graphs.npz import read_npz
-from fastfw._files.graphs.objects import graph_of
+from fastfw._files.graphs.formats.adjacency_list import read_adjacency_list
+from fastfw._files.graphs.formats.dimacs import read_dimacs, read_gset
+from fastfw._files.graphs.formats.gml import read_gml
+from fastfw._files.graphs.formats.graphml import read_graphml
+from fastfw._files.graphs.formats.hmetis import read_hmetis
+from fastfw._files.graphs.formats.matlab import read_matlab
+from fastfw._files.graphs.formats.matrix_market import read_matrix_market
+from fastfw._files.graphs.formats.metis import read_metis
+from fastfw._files.graphs.formats.npz import read_npz
+from fastfw._files.graphs.formats.pajek import read_pajek
+from fastfw._files.graphs.formats.scotch import read_scotch
+from fastfw._files.graphs.objects.kinds import cells_of, graph_of
 from fastfw._files.graphs.own_weights import UNUSED
-from fastfw._files.graphs.pajek import read_pajek
 from fastfw._files.graphs.reading import Reading
-from fastfw._files.graphs.weights import check_unnamed
+from fastfw._files.graphs.tables.adjacency_table import read_adjacency_table
+from fastfw._files.graphs.tables.edge_list import read_edge_list
+from fastfw._files.graphs.twins import notes_on_twins
+from fastfw._files.room import HEAD, check_room, room_per_byte
 from fastfw._files.source import blaming, content_of, name_of
 from fastfw._files.text.decoding import decode
 
-_READERS: dict[str, tuple[str, Callable[[Any, Any], Arcs]]] = {
-    "edgelist": ("an edge list", read_edge_list),
-    "matrix": ("an adjacency matrix", read_adjacency_table),
-    "mtx": ("Matrix Market", read_matrix_market),
-    "metis": ("METIS", read_metis),
-    "dimacs": ("DIMACS", read_dimacs),
-    "gset": ("Gset", read_gset),
-    "pajek": ("Pajek", read_pajek),
-    "gml": ("GML", read_gml),
-    "graphml": ("GraphML", read_graphml),
-    "mat": ("MATLAB", read_matlab),
-    "npz": ("SciPy .npz", read_npz),
+_TABLE = ("sep", "header", "comments")
+# Each format's title, its reader, and the keywords that it heeds.
+_READERS: dict[str, tuple[str, Callable[[Any, Reading], Arcs], tuple[str, ...]]] = {
+    "edgelist": ("an edge list", read_edge_list, (*_TABLE, "weight", "ends", "bipartite")),
+    "adjlist": ("an adjacency list", read_adjacency_list, _TABLE),
+    "matrix": ("an adjacency matrix", read_adjacency_table, _TABLE),
+    "mtx": ("Matrix Market", read_matrix_market, ()),
+    "metis": ("METIS", read_metis, ()),
+    "hmetis": ("hMETIS", read_hmetis, ()),
+    "scotch": ("Scotch", read_scotch, ()),
+    "dimacs": ("DIMACS", read_dimacs, ()),
+    "gset": ("Gset", read_gset, ()),
+    "pajek": ("Pajek", read_pajek, ("weight",)),
+    "gml": ("GML", read_gml, ("weight",)),
+    "graphml": ("GraphML", read_graphml, ("weight",)),
+    "mat": ("MATLAB", read_matlab, ()),
+    "npz": ("SciPy .npz", read_npz, ()),
 }
+# The memory for each field of the text, in bytes, where it is far more than an edge list's.
+_PER_FIELD = {"adjlist": 140, "matrix": 36, "pajek": 280, "graphml": 140}
+_PER_FIELD |= dict.fromkeys(["metis", "scotch", "gml"], 70)
 _BINARY = ("mat", "npz")  # their readers take bytes, and the others text
-_NAMING = ("edgelist", "gml", "graphml")  # their readers take a name for the weight too
 
 
 def read_graph(
@@ -69,10 +82,12 @@ def read_graph(
         ends: The two columns of an edge's nodes, by title or by number from 1.
         sep: What separates a file's columns: a punctuation mark, "tab" or "space".
         header: Whether the first row of a table names its columns.
-        comments: Whether the lines of a table that start with #, % or // are comments.
+        comments: Whether lines such as `#tag other` are comments. False reads them as edges, unless
+            a space follows the #, % or //.
         bipartite: Whether the two columns hold two kinds of nodes, so that user 1 is not item 1.
-        format: "edgelist", "adjlist", "matrix", "csr", "mtx", "metis", "hmetis", "scotch",
-            "dimacs", "gset", "pajek", "gml", "graphml", "mat" or "npz".
+        format: "edgelist", "adjlist", "matrix", "mtx", "metis", "hmetis", "scotch", "dimacs",
+            "gset", "pajek", "gml", "graphml", "mat" or "npz". A list, an array or a DataFrame may
+            be one of the first three. By default it is told from the content and the name.
         encoding: The encoding of a text file without a byte-order mark, such as "cp1251".
 
     Returns:
@@ -91,32 +106,29 @@ def read_graph(
 
 def graph_from(source: Any, reading: Reading) -> Graph:
     if isinstance(source, str | os.PathLike):
-        graph = _from_file(source, reading)
+        with content_of(source) as data:
+            name = name_of(source)
+        graph = settled(partial(_from_bytes, data, name), reading, len(data))
     else:
-        graph = graph_of(source, reading.wanted_weight)
-        if isinstance(source, Graph):
-            graph = replace(graph, notes=(*source.notes, *graph.notes))
+        source = list(source) if isinstance(source, Iterator) else source
+        graph = settled(partial(graph_of, source), reading, cells_of(source))
+    if not isinstance(source, Graph):
+        graph = replace(graph, notes=(*graph.notes, *notes_on_twins(graph.labels)))
     return largest_component_of(graph) if reading.largest_component else graph
 
 
-def _from_file(path: str | os.PathLike[str], reading: Reading) -> Graph:
-    name, wanted = name_of(path), reading.wanted_weight
-    with content_of(path) as data:
+def _from_bytes(data: bytes, name: str, reading: Reading) -> Graph:
+    with blaming(name):
         format = reading.format or binary_format(data)
         content: Any
         content, notes = (data, []) if format in _BINARY else decode(data, reading.encoding)
-        title, read = _READERS[format := format or text_format(content, name)]
+        format, doubts = (format, []) if format else text_format(content, name, reading)
+        if format in _PER_FIELD:
+            check_room(len(data) * room_per_byte(data[:HEAD], _PER_FIELD[format]))
+    title, read, keywords = _READERS[format]
     with blaming(f"{name} (read as {title})"):
-        if format not in _NAMING:
-            check_unnamed(wanted, "this format")
-        graph = assemble(arcs := read(content, wanted))
-    if wanted is False:
-        notes.append("weights ignored")
-    graph = replace(graph, notes=(f"read as {title}", *notes, *graph.notes))
-    if (weights := arcs.node_weights) is None:
-        return graph
-    names = (
-        [f"weight{n + 1}" for n in range(weights.shape[1])] if weights[0, 1:].size else ["weight"]
-    )
-    own = NodeData(dict(zip(names, weights.T, strict=True)), balanced=True)
-    return replace(graph, notes=(*graph.notes, UNUSED), _node_data=own)
+        reading.check_only("this format", *keywords)
+        graph = assemble(read(content, reading))
+    notes += doubts + ["weights ignored"] * (not reading.weighted)
+    unused = [UNUSED] if graph._node_data and graph._node_data.balanced else []
+    return replace(graph, notes=(f"read as {title}", *notes, *graph.notes, *unused))

@@ -10,10 +10,11 @@ from typing import Any
 import numpy as np
 
 from fastfw._files.advice import keyword
-from fastfw._files.text.table import checked_separator
+from fastfw._files.text.fields import shown
+from fastfw._files.text.separators import checked_separator
 
 FORMATS = (
-    *("edgelist", "matrix", "mtx", "metis"),
+    *("edgelist", "adjlist", "matrix", "mtx", "metis", "hmetis", "scotch"),
     *("dimacs", "gset", "pajek", "gml", "graphml", "mat", "npz"),
 )
 
@@ -56,6 +57,26 @@ class Reading:
     def wanted_weight(self) -> str | bool:
         """Its name, or True to find it by the rule, or False to ignore all weights."""
         return True if self.weight is None else self.weight
+
+    @property
+    def weighted(self) -> bool:
+        return self.weight is not False
+
+    @property
+    def says_edges(self) -> bool:
+        """Whether the user has settled that a table's rows are edges."""
+        return self.format == "edgelist" or self.ends is not None
+
+    def check_only(self, what: str, *meaningful: str) -> None:
+        """Refuse a keyword that this input would leave without effect."""
+        if isinstance(self.weight, str) and "weight" not in meaningful:
+            raise ValueError(
+                f"{what} has no column or attribute {shown(self.weight)}; "
+                f"leave out {keyword('weight')}"
+            )
+        for name in "ends", "sep", "header", "comments", "bipartite":
+            if getattr(self, name) and name not in meaningful:
+                raise ValueError(f"{keyword(name)} does not apply to {what}; leave it out")
 
 
 def _two_columns(ends: Any) -> tuple[str | int, ...]:

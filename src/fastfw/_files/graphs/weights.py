@@ -34,14 +34,6 @@ def listed(names: Sequence[str]) -> str:
     return ", ".join(map(shown, names[:12])) + more
 
 
-def check_unnamed(weight: Weight, what: str) -> None:
-    """Refuse a name where the weights have none."""
-    if isinstance(weight, str):
-        raise ValueError(
-            f"{what} has no column or attribute {shown(weight)}; leave out {keyword('weight')}"
-        )
-
-
 def find_weight(names: Sequence[str], weight: Weight, noun: str) -> int | None:
     """The position of the name that was asked for, or else of the one that says it is a weight."""
     if weight is False:

@@ -151,11 +151,11 @@ class Rows:
     def cells(self, most: int | None = None) -> Cells:
         """All cells, row by row, or only the first few of each."""
         widths = self.widths if most is None else np.minimum(self.widths, most)
-        chosen = _runs(self.firsts, widths)
+        chosen = runs(self.firsts, widths)
         return Cells(self.data, self.starts[chosen], self.sizes[chosen], self.lines.repeat(widths))
 
 
-def _runs(starts: Integers, sizes: Integers) -> Integers:
+def runs(starts: Integers, sizes: Integers) -> Integers:
     """The ranges of these starts and sizes, one after the other."""
     positions: Integers = (starts - (sizes.cumsum() - sizes)).repeat(sizes)
     positions += np.arange(len(positions))
@@ -168,7 +168,7 @@ def first_true(marks: NDArray[np.bool_]) -> int:
 
 
 def _decoded(data: NDArray[np.uint8], starts: Integers, sizes: Integers) -> list[str]:
-    joined = data.take(_runs(starts, sizes + 1), mode="clip")
+    joined = data.take(runs(starts, sizes + 1), mode="clip")
     joined[(sizes + 1).cumsum() - 1] = 0
     return joined.tobytes().decode(errors="surrogatepass").split("\0")[:-1]
 

@@ -3,10 +3,13 @@
 import html
 import re
 from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
 
 from fastfw._files.graphs.arcs import Arcs
-from fastfw._files.graphs.records import Record, arcs_from_records
-from fastfw._files.graphs.weights import Weight
+from fastfw._files.graphs.formats.records import Record, arcs_from_records
+from fastfw._files.graphs.reading import Reading
 from fastfw._files.text.fields import fault, shown
 
 _TOKEN = re.compile(r'"[^"]*"|#.*|[^\s\[\]"]+|[\[\]"\n]')
@@ -14,11 +17,12 @@ _KEYWORDS = {"graph", "node", "edge", "id", "label", "name", "source", "target"}
 _ENTITY = re.compile(r"&#?\w{1,10};")
 
 
-def read_gml(text: str, weight: Weight) -> Arcs:
+def read_gml(text: str, reading: Reading) -> Arcs:
     records: dict[str, list[Record]] = {"node": [], "edge": []}
     path: list[tuple[int, str]] = []  # the lists that are open
     record: dict[str, str] | None = None
-    graphs, weights = 0, ("weight", "value", str(weight).lower())
+    flags = set()
+    graphs, weights = 0, ("weight", "value", str(reading.wanted_weight).lower())
     for line, key, value in _pairs(text):
         if key == "]":
             if not path:
@@ -33,6 +37,8 @@ def read_gml(text: str, weight: Weight) -> Arcs:
                 record = {}
                 records[key].append((line, record))
             path.append((line, key))
+        elif len(path) == 1 and value == "1":
+            flags.add(key.lower())
         elif len(path) == 2 and record is not None:
             if key in record and (key in ("id", "source", "target") or key.lower() in weights):
                 raise fault(line, f"{key} is given twice")
@@ -40,7 +46,13 @@ def read_gml(text: str, weight: Weight) -> Arcs:
     if path:
         line, key = path[-1]
         raise fault(line, f"{shown(key, '[')} is never closed; the file may be truncated")
-    return arcs_from_records(records["node"], records["edge"], weight)
+    nodes, edges = records["node"], records["edge"]
+    arcs = arcs_from_records(nodes, edges, reading.wanted_weight, ["label", "name"])
+    # Published files that do not say so repeat edges by mistake.
+    if "multigraph" not in flags or not reading.weighted:
+        return arcs
+    ends = np.reshape(arcs.ends, (-1, 2))
+    return replace(arcs, ends=ends if "directed" in flags else np.sort(ends), parallel=True)
 
 
 def _pairs(text: str) -> Iterator[tuple[int, str, str]]:

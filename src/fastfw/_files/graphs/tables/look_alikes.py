@@ -4,12 +4,13 @@ import re
 
 import numpy as np
 
-from fastfw._files.graphs.columns import describes_edge, heads_edges
+from fastfw._files.graphs.choices import AS_EDGES, AS_LISTS, AmbiguousError, Choice
+from fastfw._files.graphs.reading import Reading
+from fastfw._files.graphs.tables.headings import describes_edge, heads_edges
+from fastfw._files.graphs.tables.sheet import FEW, SAMPLE
 from fastfw._files.text.fields import fault, is_count, is_number, shown, to_floats
 from fastfw._files.text.rows import Row, Rows, first_true
 
-SAMPLE = 1000  # rows
-_HEADER = "if it is an edge list, head its columns Source and Target"
 SPACES = "names that hold spaces need tabs between the columns, or quotation marks"
 _NO_VALUE = ("", "nan", "inf", "na", "n/a", "null", "none", "true", "false")
 
@@ -39,9 +40,10 @@ def check_not_incidence(headings: list[str], rows: list[list[str]]) -> None:
         found = binary and (len(rows) > 4 or width > 3)
         found |= width > 3 and zeros.any(axis=0).all() and zeros.mean() >= (0.3 if named else 0.4)
     if found or (named and headings and (values[:, 0] % 1).any()):
-        raise ValueError(
+        raise AmbiguousError(
             "this looks like an incidence table or another matrix whose rows and columns differ, "
-            f"which is not read: list its nonzero cells as edges; {_HEADER}"
+            "which is not read: list its nonzero cells as edges",
+            AS_EDGES,
         )
 
 
@@ -62,7 +64,7 @@ def check_not_matrix(rows: Rows) -> None:
         )
 
 
-def check_two_names(rows: Rows, separator: str, weighted: bool) -> None:
+def check_two_names(rows: Rows, separator: str, reading: Reading) -> None:
     """Refuse rows without a header in which more than the first two cells are names."""
     sample = [*rows[:SAMPLE], *rows[SAMPLE:][rows.widths[SAMPLE:] != rows.widths[0]][:SAMPLE]]
     check_whole_tuples(sample[0])
@@ -75,14 +77,34 @@ def check_two_names(rows: Rows, separator: str, weighted: bool) -> None:
     line, cells = worded[0]
     thirds = {cells[2] for _, cells in worded}
     uneven = len({len(cells) for _, cells in sample}) > 1
-    if 4 * len(thirds & ends) >= len(thirds):
-        causes = ["a SIF file and an adjacency list are not read", SPACES][: 1 + (separator == " ")]
-    elif separator == " " and weighted and (uneven or 2 * len(worded) >= len(sample)):
-        causes = [SPACES]
-    else:
+    causes, choices = [f"line {line}: {shown(*cells)} has more names than an edge"], []
+    if 4 * len(thirds & ends) >= len(thirds) and not reading.says_edges:
+        if len({cells[0] for _, cells in sample}) == len(sample):
+            choices.append(AS_LISTS)
+        if not uneven:
+            choices.append(Choice("passes over a column of row ids", ends=(2, 3)))
+            choices.append(Choice("reads a SIF file", ends=(1, 3)))
+    elif not (separator == " " and reading.weighted and (uneven or 2 * len(worded) >= len(sample))):
         return
-    found = f"{shown(*cells)} has more names than an edge"
-    raise fault(line, "; ".join([found, *causes, _HEADER]))
+    choices += [] if uneven else [Choice("takes the first two", ends=(1, 2))]
+    raise AmbiguousError("; ".join(causes + [SPACES] * (separator == " ")), *choices)
+
+
+def check_no_lists_in_cells(rows: Rows) -> None:
+    """Refuse a node, then its neighbours with another separator between them."""
+    if rows.widths[0] < 2 or not re.search("[ ,;]", "".join(rows[:SAMPLE].columns(0, 1).texts())):
+        return
+    lists = [re.findall(r"[^\s,;\[\]']+", " ".join(cells)) for _, cells in rows[:SAMPLE]]
+    heads, others = (
+        {cells[0] for cells in lists if cells},
+        [x for cells in lists for x in cells[1:]],
+    )
+    longer = sum(len(cells) > width for cells, width in zip(lists, rows.widths, strict=False))
+    if len(heads) < len(lists) or 2 * longer <= len(lists) or len(lists) <= FEW:
+        return
+    numbered = len(rows) > SAMPLE and all(is_count(x) and int(x) <= len(rows) for x in others)
+    if numbered or heads.issuperset(others):
+        raise AmbiguousError(f"line {rows[0][0]}: a cell holds several nodes", AS_LISTS, AS_EDGES)
 
 
 def check_whole_tuples(row: Row) -> None:
@@ -91,15 +113,23 @@ def check_whole_tuples(row: Row) -> None:
         raise fault(line, "the names are tuples, which need tabs between the columns")
 
 
-def why_uneven(rows: Rows, separator: str) -> str | None:
+def why_uneven(rows: Rows, separator: str) -> tuple[str, list[Choice]]:
     """What else rows of different lengths may mean than that a weight is missing."""
     sample = [cells for _, cells in rows[:SAMPLE]]
+    if (
+        len(sample[0]) == 1 < len(rows)
+        and is_count(count := sample[0][0])
+        and rows.widths[1:].min() > 1
+    ):
+        if count == str(len(rows) - 1) and rows.widths[1:].min() > 2:
+            return "this looks like a mesh of elements, which is not read", []
+        return "if that is the size of the graph, delete the line", []
+    listing = len({cells[0] for cells in sample}) == len(sample) > 1
+    numbered = all(is_count(cell) for cells in sample for cell in cells)
+    choices = [AS_LISTS] if listing and (numbered or rows.widths.max() > 3) else []
     if separator == " " and not all(is_number(cell) for cells in sample for cell in cells[:2]):
-        return f"a weight may be missing, or else {SPACES}"
-    listing = len({cells[0] for cells in sample}) == len(sample)
-    if listing and all(is_count(cell) for cells in sample for cell in cells):
-        return "a weight may be missing, or this is an adjacency list, which is not read"
-    return None
+        return f"a weight may be missing, or else {SPACES}", choices
+    return "a weight may be missing" * bool(choices), choices
 
 
 def _is_word(cell: str) -> bool:

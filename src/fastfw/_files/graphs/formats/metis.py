@@ -6,7 +6,9 @@ from dataclasses import replace
 import numpy as np
 
 from fastfw._base.arrays import Floats
-from fastfw._files.graphs.arcs import Arcs
+from fastfw._files.graphs.arcs import Arcs, reverse_arcs
+from fastfw._files.graphs.own_weights import to_balance
+from fastfw._files.graphs.reading import Reading
 from fastfw._files.text.fields import (
     check_count,
     fault,
@@ -17,11 +19,11 @@ from fastfw._files.text.fields import (
     shown,
     to_floats,
 )
-from fastfw._files.text.rows import Cells, Integers, Rows, first_true
+from fastfw._files.text.rows import Cells, Rows, first_true
 from fastfw._files.text.splitting import split_rows
 
 
-def read_metis(text: str, weighted: bool) -> Arcs:
+def read_metis(text: str, reading: Reading) -> Arcs:
     rows = split_rows(text, keep_blank=True)  # a blank line is a node without neighbours
     rows = rows[first_true(rows.widths > 0) :]
     top, header = rows[0] if rows else (1, [])
@@ -44,14 +46,14 @@ def read_metis(text: str, weighted: bool) -> Arcs:
     if whole < len(rows):
         raise fault(rows.lines[whole], "a weight that the header's fmt promises is missing")
     u = np.arange(len(rows)).repeat(degrees)
-    back = _find(u * nodes + v, v * nodes + u)
+    back = reverse_arcs(u, v, nodes)
     if (n := first_true(back < 0)) < len(u):
         raise fault(rows.lines[u[n]], f"node {u[n] + 1} lists {v[n] + 1}, which does not list it")
     loops = int((u == v).sum())
     if not multigraph and edges not in ((len(u) + loops) // 2, (len(u) - loops) // 2):
         check_count(top, edges, len(u) // 2, "edge")
     once, weights = u <= v, None
-    if weighted and step == 2 and len(u):
+    if reading.weighted and step == 2 and len(u):
         weights = parse_weights(cells[1::2])
         if (n := first_true(weights[back] != weights[back[back]])) < len(u):
             cause = f"nodes {u[n] + 1} and {v[n] + 1} give their edge different weights"
@@ -59,11 +61,28 @@ def read_metis(text: str, weighted: bool) -> Arcs:
         weights = weights[once]
     arcs = Arcs(range(1, nodes + 1), np.column_stack([u[once], v[once]]), weights)
     if described and 0 < len(lines) == nodes:
-        return replace(arcs, node_weights=_numbers(lines.columns(*described)).reshape(nodes, -1))
+        own = numbers_in(lines.columns(*described)).reshape(nodes, -1)
+        return replace(arcs, node_data=to_balance(own))
     return replace(arcs, notes=["node weights ignored"] if skipped else [])
 
 
-def _numbers(cells: Cells) -> Floats:
+def looks_like_metis(header: list[str], below: Rows) -> bool:
+    """Whether two of the header's three promises hold, or one that no edge list would keep."""
+    try:
+        described, step = _layout(header, 1)
+    except ValueError:
+        return False
+    nodes, edges = map(int, header[:2])
+    rows = below.without_first(np.minimum(below.widths, min(described.stop, len(below.data))))
+    entries = int(rows.widths.sum())
+    neighbours = rows[rows.widths % step == 0].cells()[::step].counts()
+    inside = bool(len(neighbours) and neighbours.min() >= 0 and neighbours.max() <= nodes)
+    ragged = below.widths.max() > 3 and below.widths.min() < below.widths.max()
+    counted = (len(below) == nodes) + (entries == 2 * edges * step)
+    return counted + inside > 1 or bool((inside or counted) and ragged and len(below) <= 2 * nodes)
+
+
+def numbers_in(cells: Cells) -> Floats:
     """NaN for what is none, since only a balanced cut will look at them."""
     numbers = cells.counts().astype(np.float64)
     numbers[numbers < 0] = to_floats(list(cells.words()))
@@ -74,13 +93,6 @@ def _without_spacing(rows: Rows, nodes: int) -> Rows:
     """Without the blank lines that cannot be nodes."""
     filled = np.flatnonzero(rows.widths)
     return rows[filled] if len(filled) == nodes else rows[: max(nodes, filled.max(initial=-1) + 1)]
-
-
-def _find(keys: Integers, wanted: Integers) -> Integers:
-    """The last position of each wanted key, or -1."""
-    order = np.argsort(keys, kind="stable")
-    found = order[keys[order].searchsorted(wanted, "right") - 1]
-    return np.where(keys[found] == wanted, found, -1)
 
 
 def _layout(header: list[str], line: int) -> tuple[range, int]:

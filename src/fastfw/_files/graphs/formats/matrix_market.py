@@ -8,7 +8,8 @@ from itertools import islice
 import numpy as np
 
 from fastfw._files.advice import unweighted
-from fastfw._files.graphs.arcs import Arcs
+from fastfw._files.graphs.arcs import Arcs, edge_weights
+from fastfw._files.graphs.reading import Reading
 from fastfw._files.text.fields import (
     check_count,
     fault,
@@ -29,11 +30,11 @@ _VALUE = (
 )
 
 
-def read_matrix_market(text: str, weighted: bool) -> Arcs:
+def read_matrix_market(text: str, reading: Reading) -> Arcs:
     from scipy.io import mmread  # slow to import, and few files need it
 
     banner = found[1].lower().split() if (found := BANNER.match(text)) else []
-    if weighted and {"complex", "skew-symmetric"} & set(banner):
+    if reading.weighted and {"complex", "skew-symmetric"} & set(banner):
         raise fault(1, f"a complex or skew-symmetric matrix holds no edge weights; {unweighted()}")
     (top, size), *first = list(islice(split_lines(text), 2)) or [(1, [])]
     dense = "array" in banner
@@ -44,7 +45,7 @@ def read_matrix_market(text: str, weighted: bool) -> Arcs:
     if nodes != columns:
         raise fault(top, f"an adjacency matrix is square; this one is {nodes:,} by {columns:,}")
     values = 2 if "complex" in banner else 0 if "pattern" in banner and not dense else 1
-    if first and not (dense or (banner and weighted)):
+    if first and not (dense or (banner and reading.weighted)):
         values = min(max(len(first[0][1]) - 2, 0), 2)
     body, count = _below(text, top)
     # Only a dense matrix needs its symmetry, to tell where its values go.
@@ -63,22 +64,24 @@ def read_matrix_market(text: str, weighted: bool) -> Arcs:
     entry = _NODE * ends + _VALUE * values
     sound = re.match(rf"(?:(?:{entry})?+[ \t]*+\n)*+", body, re.ASCII)  # SciPy takes 1,5 for 1
     if sound and sound.end() < len(body):
-        body = _respelled(split_rows(text)[1:], nodes, ends, values, weighted)
+        body = _respelled(split_rows(text)[1:], nodes, ends, values, reading.weighted)
     try:
         # SciPy 1.15 brought this keyword, and 1.18 warns without it.
         arrays = {"spmatrix": False} if "spmatrix" in signature(mmread).parameters else {}
         matrix = mmread(io.BytesIO((head + body.replace("+", "")).encode()), **arrays)
         entries = matrix if dense else matrix.data
-        if weighted and not (np.isfinite(entries) & (entries.real >= 0)).all():
-            raise ValueError("a weight is negative, infinite or NaN")
+        if reading.weighted and not (fit := np.isfinite(entries) & (entries.real >= 0)).all():
+            loops = np.eye(nodes, dtype=bool) if dense else matrix.row == matrix.col
+            if not (fit | loops).all():
+                raise ValueError("a weight is negative, infinite or NaN")
     except (ValueError, OverflowError):
-        _respelled(split_rows(text)[1:], nodes, ends, values, weighted)
+        _respelled(split_rows(text)[1:], nodes, ends, values, reading.weighted)
         raise
     if dense:
         matrix = matrix if symmetry == "general" else np.tril(matrix)
-        return Arcs(names, np.argwhere(matrix), matrix[matrix != 0] if weighted else None)
+        return Arcs(names, np.argwhere(matrix), matrix[matrix != 0] if reading.weighted else None)
     pairs = np.column_stack([matrix.row, matrix.col])
-    if weighted and values:
+    if reading.weighted and values:
         return Arcs(names, pairs, entries.real)
     return Arcs(names, pairs[entries != 0], None)
 
@@ -97,8 +100,12 @@ def _respelled(rows: Rows, nodes: int, ends: int, values: int, weighted: bool) -
     """The entries in SciPy's spelling. A bad one is refused in the words of the other readers."""
     for line, fields in rows[rows.widths != ends + values]:
         raise fault(line, f"expected {ends + values} numbers, found {shown(*fields)}")
-    columns = list((parse_nodes(rows.cells(ends), nodes) + 1).reshape(len(rows), ends).T.tolist())
+    places = (parse_nodes(rows.cells(ends), nodes) + 1).reshape(len(rows), ends)
+    columns = list(places.T.tolist())
     for cells in map(rows.columns, range(ends, ends + values)):
         nonzero = (int(to_float(text.replace(",", ".")) != 0) for text in cells.texts())
-        columns.append(parse_weights(cells).tolist() if weighted else list(nonzero))
+        if weighted:
+            columns.append((edge_weights(cells, places) if ends else parse_weights(cells)).tolist())
+        else:
+            columns.append(list(nonzero))
     return "".join(" ".join(map(str, entry)) + "\n" for entry in zip(*columns, strict=True))

@@ -7,14 +7,15 @@ import numpy as np
 from fastfw._base.arrays import Floats
 from fastfw._base.graph import SINGLE_ROUNDING
 from fastfw._files.advice import keyword
-from fastfw._files.graphs.arcs import INTEGER, Arcs
-from fastfw._files.graphs.columns import TITLE_ROWS, heads_edges
+from fastfw._files.graphs.arcs import INTEGER, Arcs, edge_weights
+from fastfw._files.graphs.reading import Reading
+from fastfw._files.graphs.tables.header import TITLE_ROWS
+from fastfw._files.graphs.tables.headings import heads_edges
 from fastfw._files.text.fields import (
     counted,
     fault,
     holds_numbers,
     is_number,
-    parse_weights,
     to_floats,
 )
 from fastfw._files.text.rows import Cells, Rows
@@ -39,12 +40,14 @@ class _Square:
         return self.values[:size].columns(*range(size))
 
 
-def read_adjacency_table(text: str, weighted: bool) -> Arcs:
-    table = split_table(text)
+def read_adjacency_table(text: str, reading: Reading) -> Arcs:
+    table = _split(text, reading)
     if (square := _find_square(table)) is None:
         raise ValueError(
             "an adjacency matrix has as many rows as columns, and the same names for both"
         )
+    if reading.header not in (None, bool(square.above)):
+        raise ValueError(f"the matrix is not square unless {keyword('header')} is left out")
     size, names = len(square.values), square.beside or square.above
     cells = square.cells(size)
     missing = cells.among(*_MISSING)
@@ -53,25 +56,29 @@ def read_adjacency_table(text: str, weighted: bool) -> Arcs:
         place = {name: n for n, name in enumerate(names)}
         columns = np.array([place[name] for name in square.above])[columns]
     cells, ends = cells[filled], np.column_stack([rows, columns])
-    weighted = weighted and not cells.among(*_TRUE).all()
-    values = parse_weights(cells, table.separator) if weighted else _numbers(cells)
+    weighted = reading.weighted and not cells.among(*_TRUE).all()
+    values = edge_weights(cells, ends, table.separator) if weighted else _numbers(cells)
     notes = [f"skipped {counted(square.titles, 'title line')}"] if square.titles else []
+    if hidden := [line for line, _ in table.comments if line > square.values.lines[0]]:
+        notes.append(f"skipped {counted(len(hidden), 'comment')}, such as line {hidden[0]}")
     if missing.any():
         notes.append(f"no edge for {counted(int(missing.sum()), 'empty cell')}")
     weights = values[values != 0] if weighted else None
     return Arcs(names or range(size), ends[values != 0], weights, notes)
 
 
-def is_adjacency_table(text: str) -> bool:
+def is_adjacency_table(text: str, reading: Reading) -> bool:
     """Raises ValueError if it may be one, and may as well be an edge list."""
     head = text[:_HEAD].split("\n")
     if len(head) > 2 * max(map(len, head)) + _SAMPLE:  # far more rows than columns
         return False
     try:
-        square = _find_square(split_table(text))
+        square = _find_square(_split(text, reading))
     except ValueError:
         return False
     if square is None or (heads_edges(square.above) and not square.beside):
+        return False
+    if reading.header not in (None, bool(square.above)):
         return False
     size = min(len(square.values), _SAMPLE)
     if square.above and square.beside:
@@ -101,9 +108,13 @@ def is_adjacency_table(text: str) -> bool:
     return False
 
 
+def _split(text: str, reading: Reading) -> Table:
+    return split_table(text, reading.sep, comments=reading.comments is not False)
+
+
 def _find_square(table: Table) -> _Square | None:
     rows = table.rows
-    if len(rows) < 2 or table.attributes:
+    if len(rows) < 2 or table.attributes or rows.widths.max() > 2 * len(rows) + _SAMPLE:
         return None
     if not rows.columns(0).sizes.any():  # a spreadsheet's margin
         rows = rows.without_first(1)

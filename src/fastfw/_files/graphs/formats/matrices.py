@@ -8,9 +8,11 @@ from numpy.typing import NDArray
 from fastfw._base.graph import weight_fault
 from fastfw._files.advice import unweighted
 from fastfw._files.graphs.arcs import Arcs
+from fastfw._files.room import check_room
 from fastfw._files.text.fields import node_limit, too_many
 
 Array = NDArray[Any]
+_PER_ENTRY = 64  # bytes, while the graph is assembled
 
 
 def expanded(pointers: Array, entries: int) -> Array:
@@ -33,6 +35,7 @@ def arcs_from_entries(
         raise ValueError(f"the weights must be real numbers, not {values.dtype}")
     if not (rows.shape == columns.shape == values.shape == (values.size,)):
         raise ValueError("the matrix is damaged: its arrays differ in length")
+    check_room(_PER_ENTRY * values.size)
     ends = np.column_stack([rows, columns])
     if ends.dtype.kind not in "iu" or ((ends < 0) | (ends >= shape[0])).any():
         raise ValueError("the matrix is damaged: an index is out of range")
@@ -41,7 +44,7 @@ def arcs_from_entries(
         if not weighted:
             return Arcs(names, ends[values != 0], None)
         weights = values.astype(np.float64)
-        bad = np.flatnonzero(~(np.isfinite(weights) & (weights >= 0)))
+        bad = np.flatnonzero(~(np.isfinite(weights) & (weights >= 0)) & (rows != columns))
     if len(bad):
         row, column = (int(end) + first for end in ends[bad[0]])
         cause = weight_fault(weights[bad[0]])

@@ -1,13 +1,14 @@
 """The files of `scipy.sparse.save_npz`. Its `load_npz` trusts the sizes and indices in them."""
 
 from fastfw._files.graphs.arcs import Arcs
-from fastfw._files.graphs.matrices import arcs_from_entries, expanded
+from fastfw._files.graphs.formats.matrices import arcs_from_entries, expanded
+from fastfw._files.graphs.reading import Reading
 from fastfw._files.npy import read_archive
 
 _ARRAYS = ("format", "shape", "data", "indices", "indptr", "row", "col", "coords")
 
 
-def read_npz(data: bytes, weighted: bool) -> Arcs:
+def read_npz(data: bytes, reading: Reading) -> Arcs:
     arrays = read_archive(data, _ARRAYS)
     try:
         layout = arrays["format"].astype(str).item()
@@ -22,6 +23,6 @@ def read_npz(data: bytes, weighted: bool) -> Arcs:
                 rows, columns = columns, rows
         else:
             raise ValueError(f"the matrix is stored as {layout!r}; save matrix.tocsr() instead")
-        return arcs_from_entries(shape, rows, columns, values, 0, weighted)
+        return arcs_from_entries(shape, rows, columns, values, 0, reading.weighted)
     except (KeyError, IndexError, TypeError, OverflowError):
         raise ValueError("this is no matrix saved by scipy.sparse.save_npz") from None

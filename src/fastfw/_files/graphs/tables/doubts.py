@@ -6,22 +6,37 @@ from itertools import filterfalse
 import numpy as np
 from numpy.typing import NDArray
 
-from fastfw._files.advice import unweighted
+from fastfw._files.advice import keyword, unweighted
 from fastfw._files.graphs.arcs import INTEGER
-from fastfw._files.text.fields import fault, is_number, shown, thousands_points
+from fastfw._files.graphs.choices import AmbiguousError, Choice, doubt
+from fastfw._files.text.fields import counted, fault, is_number, shown, thousands_points
 from fastfw._files.text.rows import Cells, Integers, Row, first_true
+from fastfw._files.text.separators import NAMES, rival_separator
 from fastfw._files.text.splitting import split_unquoted
 from fastfw._files.text.table import Table
 
 # SNAP writes "# Nodes: 5 Edges: 9", and KONECT "% 9 5 5".
 _DECLARED = re.compile(r"#\s*Nodes: \d+ Edges: (\d{1,18})\s*|%\s*(\d{1,18}) \d+ \d+\s*")
+NO_COMMENTS = Choice("reads names that start with #, % or //", comments=False)
 _CELL_ERROR = re.compile(r"#(N/A\b|(DIV/0|NULL|NUM|REF|VALUE)!|NAME\?)")
 
 
-def check_comments(table: Table, header: Row | None, ends: Cells, width: int) -> None:
+def doubts_about_separator(table: Table) -> list[str]:
+    if not (rival := rival_separator(table.sample, table.separator)):
+        return []
+    ours, theirs = (NAMES.get(mark, mark) for mark in (table.separator, rival[0]))
+    return doubt(
+        f"the separator could be {ours!r} or {theirs!r}",
+        Choice("takes the latter", sep=theirs),
+        Choice("takes the former", sep=ours),
+        likely=rival[1],
+    )
+
+
+def doubts_about_comments(
+    table: Table, header: Row | None, ends: Cells, width: int, *, told: bool
+) -> list[str]:
     """Refuse a file that is shorter than a comment says, or whose comments may be edges."""
-    named = bool(table.comments) and not all(map(is_number, ends[::2].words()))
-    marks = {name[:1] for name in ends.words()} if named else set()
     found, top = len(ends) // 2, header[0] if header else ends.lines[0]
     for line, comment in table.comments:
         if line < ends.lines[0] and (declared := _DECLARED.fullmatch(comment)):
@@ -34,22 +49,38 @@ def check_comments(table: Table, header: Row | None, ends: Cells, width: int) ->
                 )
         if _CELL_ERROR.match(comment):
             raise fault(line, f"a spreadsheet's error stands for a node: {shown(comment)}")
-        among_edges = line > top or (line < top and comment[0] in marks)
-        like_edge = re.match(r"[#%]\w", comment) and named and among_edges
-        if like_edge and len(split_unquoted(comment, table.separator)) == width:
-            raise fault(
-                line,
-                f"{shown(comment)} could be a comment or an edge; "
-                f"put a space after the {comment[0]}, or quotation marks around the name",
-            )
+    skipped = [(line, comment) for line, comment in table.comments if line > top]
+    like_edges = [] if told else [x for x in table.comments if _is_like_edge(x[1], table, width)]
+    like_edges = [x for x in like_edges if not header or x[0] > top]
+    if like_edges and any(not is_number(name) for name in ends.words()):
+        names = set(ends.words())
+        marks = {name[:1] for name in names}
+        for line, comment in like_edges:
+            cells = split_unquoted(comment, table.separator)
+            if line > top or comment[0] in marks or names.intersection(cells):
+                cause = f"line {line}: {shown(comment)} could be a comment or an edge"
+                raise AmbiguousError(cause, NO_COMMENTS, Choice("skips such lines", comments=True))
+    if told or not (skipped := sorted({*skipped, *like_edges})):
+        return []
+    line, comment = (like_edges or skipped)[0]
+    note = f"skipped {counted(len(skipped), 'comment')}, such as line {line}: {shown(comment)}"
+    return [f"{note}; {NO_COMMENTS}" if like_edges else note]
+
+
+def _is_like_edge(comment: str, table: Table, width: int) -> bool:
+    if not re.match(r"(#++|%++|//++)\S", comment):
+        return False
+    if table.attributes:
+        return comment.rstrip().endswith("}")
+    return len(split_unquoted(comment, table.separator)) == width
 
 
 def doubts_about_weights(column: Cells, weights: NDArray[np.float64]) -> list[str]:
     for kind, low, high in ("years", 1800, 2100), ("timestamps", 5e8, 4e9):
         if low <= weights.min() and weights.max() <= high and not (weights % 1).any():
             return [f"the weights look like {kind}; {unweighted()}"]
-    if doubt := thousands_points(column):
-        line, field = doubt
+    if pointed := thousands_points(column):
+        line, field = pointed
         if float(field) in weights:
             return [f"the point in {shown(field)} on line {line} was taken to mark decimals"]
     return []
@@ -75,5 +106,6 @@ def doubts_about_names(
         return [f"names are text, not numbers: line {first_line(words[0])} has {shown(words[0])}"]
     if not has_header and len(ends) > 2 and not np.isin(ends[2:], ends[:2]).any():
         first = shown(names[ends[0]], names[ends[1]])
-        return [f"line {cells.lines[0]} was taken as an edge, not as a header: {first}"]
+        taken = f"line {cells.lines[0]} was taken as an edge, not as a header"
+        return [f"{taken}: {first}; {keyword('header', True)} skips it"]
     return []

@@ -1,33 +1,40 @@
 """GraphML, read as a stream so that an error can name its line."""
 
+import re
+from dataclasses import replace
 from typing import NoReturn
 from xml.parsers import expat
 
 from fastfw._files.graphs.arcs import Arcs
-from fastfw._files.graphs.records import Record, arcs_from_records
-from fastfw._files.graphs.weights import Weight
+from fastfw._files.graphs.formats.records import Record, arcs_from_records
+from fastfw._files.graphs.reading import Reading
 from fastfw._files.text.fields import fault
 
+_KINDS = "node", "edge"
 
-def read_graphml(text: str, weight: Weight) -> Arcs:
+
+def read_graphml(text: str, reading: Reading) -> Arcs:
     document = _Document(text)
-    edges = [(line, document.defaults | edge) for line, edge in document.edges]
-    # igraph numbers the nodes n0, n1 and so on, and gives their names as data.
-    numbered = all(node.get("id") == f"n{n}" for n, (_, node) in enumerate(document.nodes))
-    for _, node in () if numbered else document.nodes:
-        node.pop("name", None)
-    return arcs_from_records(document.nodes, edges, weight)
+    nodes, edges = (
+        [(line, document.defaults[kind] | record) for line, record in document.records[kind]]
+        for kind in _KINDS
+    )
+    # igraph numbers the nodes n0, n1 and so on, and gives their names as data. Gephi and yEd give
+    # labels. Ids without a digit are names themselves.
+    ids = [node.get("id", "") for _, node in nodes]
+    namings = ["name"] * all(id == f"n{n}" for n, id in enumerate(ids))
+    namings += ["label", "Label"] * all(map(re.compile(r"\d").search, ids))
+    arcs = arcs_from_records(nodes, edges, reading.wanted_weight, namings)
+    return replace(arcs, parallel=reading.weighted)
 
 
 class _Document:
     """The nodes and edges of a GraphML text."""
 
     def __init__(self, text: str) -> None:
-        self.nodes: list[Record] = []
-        self.edges: list[Record] = []
-        self.defaults: dict[str, str] = {}
-        self._edge_keys: dict[str, str] = {}  # id -> attribute name
-        self._name_keys: set[str] = set()
+        self.records: dict[str, list[Record]] = {kind: [] for kind in _KINDS}
+        self.defaults: dict[str, dict[str, str]] = {kind: {} for kind in _KINDS}
+        self._keys: dict[str, dict[str, str]] = {kind: {} for kind in _KINDS}  # id -> attribute
         self._open: list[tuple[str, dict[str, str]]] = [("", {})]
         self._text: list[str] = []
         self._graphs = 0
@@ -61,15 +68,13 @@ class _Document:
             self._refuse("hyperedges are not supported")
         elif tag == "key":
             key, owners = attributes.get("id", ""), attributes.get("for", "all")
-            if owners in ("edge", "all"):
-                self._edge_keys[key] = attributes.get("attr.name", key)
-            if owners in ("node", "all") and attributes.get("attr.name") == "name":
-                self._name_keys.add(key)
-        elif tag == "node" and parent == "graph":
-            attributes = {"id": attributes["id"]} if "id" in attributes else {}
-            self.nodes.append((self._line, attributes))
-        elif tag == "edge" and parent == "graph":
-            self.edges.append((self._line, attributes))
+            for kind in _KINDS:
+                if owners in (kind, "all"):
+                    self._keys[kind][key] = attributes.get("attr.name", key)
+        elif tag in _KINDS and parent == "graph":
+            if tag == "node":
+                attributes = {"id": attributes["id"]} if "id" in attributes else {}
+            self.records[tag].append((self._line, attributes))
         self._open.append((tag, attributes))
         self._text.clear()
 
@@ -78,13 +83,15 @@ class _Document:
         parent, owner = self._open[-1]
         value = "".join(self._text).strip()
         self._text.clear()
-        if (tag, parent) == ("data", "edge"):
+        if tag == "data" and parent in _KINDS:
             key = attributes.get("key", "")
             # setdefault: data named "source" must not move the edge.
-            owner.setdefault(self._edge_keys.get(key, key), value)
-        elif (tag, parent) == ("data", "node") and attributes.get("key") in self._name_keys:
-            owner["name"] = value
+            owner.setdefault(self._keys[parent].get(key, key), value)
+        elif tag == "NodeLabel" and value:  # yEd's, deep inside the node's drawing
+            for node in [owner for tag, owner in self._open if tag == "node"][-1:]:
+                node.setdefault("label", value)
         elif (tag, parent) == ("default", "key"):
-            name = self._edge_keys.get(owner.get("id", ""))
-            if name not in (None, "source", "target"):
-                self.defaults[str(name)] = value
+            for kind in _KINDS:
+                name = self._keys[kind].get(owner.get("id", ""))
+                if name not in (None, "id", "source", "target"):
+                    self.defaults[kind][str(name)] = value

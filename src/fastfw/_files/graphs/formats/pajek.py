@@ -3,13 +3,15 @@
 import html
 import re
 
-from fastfw._files.graphs.arcs import Arcs
+from fastfw._files.advice import keyword
+from fastfw._files.graphs.arcs import Arcs, edge_weights
+from fastfw._files.graphs.reading import Reading
+from fastfw._files.graphs.weights import listed
 from fastfw._files.text.fields import (
     check_count,
     fault,
     parse_node,
     parse_node_count,
-    parse_weights,
     shown,
     to_float,
 )
@@ -17,6 +19,8 @@ from fastfw._files.text.rows import Cells, Row
 from fastfw._files.text.splitting import split_lines
 
 _Edge = tuple[int, int, int, str | None]  # line, ends, weight
+_Section = tuple[Row, list[Row]]
+_RELATION = re.compile(r': ?(\d+)(?: "?([^"]*))?')
 _LABEL = re.compile(r'"(.*?)"(?!\S)|"([^"]*)"|(?!")(\S+)')
 _CHARACTER = re.compile(r"&#\d{1,7};")  # how Pajek and igraph write quotation marks and Unicode
 _DRAWING = re.compile(r"[a-z]{1,2}|[ahk][12]|lphi|fos|font", re.IGNORECASE)
@@ -24,50 +28,74 @@ _EDGES = ("*edges", "*arcs", "*edgeslist", "*arcslist", "*matrix")
 _OTHER_OBJECTS = ("*partition", "*vector", "*permutation", "*cluster", "*hierarchy")
 
 
-def read_pajek(text: str, weighted: bool) -> Arcs:
-    sections, more = _sections(text)
+def read_pajek(text: str, reading: Reading) -> Arcs:
+    sections, skipped = _sections(text)
     (top, header), vertices = sections[0] if sections else ((1, []), [])
     if len(header) < 2 or header[0].lower() != "*vertices":
         raise fault(top, f"expected '*Vertices count', found {shown(*header)}")
     nodes = parse_node_count(header[1], top, len(text))
     names, notes = _names(vertices, nodes, text)
-    if more:
-        notes.append("the project holds several networks: took the first")
     if len(sections) == 1:
         raise fault(top, "no *Edges or *Arcs follow the vertices; the file may be truncated")
     edges: list[_Edge] = []
-    for (line, title), rows in sections[1:]:
+    chosen, on_relations = _of_relation(sections[1:], reading)
+    for (line, title), rows in chosen:
         kind = title[0].lower()
         if kind in ("*edges", "*arcs"):
             edges += [_edge(row, nodes) for row in rows]
         elif kind in ("*edgeslist", "*arcslist"):
-            edges += [_edge((at, [u, v]), nodes) for at, (u, *others) in rows for v in others]
+            # Pajek itself writes some neighbours with a minus sign, which means nothing here.
+            pairs = ((at, [u, v.removeprefix("-")]) for at, (u, *others) in rows for v in others)
+            edges += [_edge(pair, nodes) for pair in pairs]
         elif kind == "*matrix":
             edges += _matrix(rows, nodes, header[2:3], line)
         else:
             raise fault(line, f"unexpected section {shown(*title)}; a file must hold one network")
-    weights = None
-    if weighted and any(edge[3] for edge in edges):
-        weights = parse_weights(Cells.of([(line, weight or "1") for line, _, _, weight in edges]))
-    return Arcs(names, [edge[1:3] for edge in edges], weights, notes)
+    ends, weights = [edge[1:3] for edge in edges], None
+    if reading.weighted and any(edge[3] for edge in edges):
+        cells = Cells.of([(line, weight or "1") for line, _, _, weight in edges])
+        weights = edge_weights(cells, ends)
+    return Arcs(names, ends, weights, notes + on_relations + skipped)
 
 
-def _sections(text: str) -> tuple[list[tuple[Row, list[Row]]], bool]:
-    """Those of the first network, and whether a project file has another."""
-    sections: list[tuple[Row, list[Row]]] = []
+def _sections(text: str) -> tuple[list[_Section], list[str]]:
+    """Those of the first network, and notes on what else a project file has."""
+    sections: list[_Section] = []
+    notes: dict[str, None] = {}
     inside = True
     for line, fields in split_lines(text):
-        keyword = fields[0].lower()
-        if keyword == "*network" or keyword in _OTHER_OBJECTS:
-            inside = keyword == "*network" and not sections
+        word = fields[0].lower()
+        if word == "*network" or word in _OTHER_OBJECTS:
+            inside = word == "*network" and not sections
+            if word != "*network":
+                weights = ", which may hold node weights" * (word == "*vector")
+                notes[f"ignored the project's {word.title()}{weights}"] = None
         elif not inside:
-            if keyword in _EDGES:
-                return sections, True
-        elif keyword.startswith("*") or not sections:
+            if word in _EDGES:
+                return sections, [*notes, "the project holds several networks: took the first"]
+        elif word.startswith("*") or not sections:
             sections.append(((line, fields), []))
         else:
             sections[-1][1].append((line, fields))
-    return sections, False
+    return sections, list(notes)
+
+
+def _of_relation(sections: list[_Section], reading: Reading) -> tuple[list[_Section], list[str]]:
+    """Those of the relation that `weight` names, as in `*Arcs :2 "dislikes"`, or else all."""
+    found = [_RELATION.match(" ".join(title[1:])) for (_, title), _ in sections]
+    titles = {match[1]: match[2] for match in reversed(found) if match and match[2]}
+    relations = [match and titles.get(match[1], match[1]) for match in found]
+    names = [name for name in dict.fromkeys(relations) if name]
+    if isinstance(reading.weight, str):
+        if reading.weight not in names:
+            there = f"there are {listed(names)}" if names else f"leave out {keyword('weight')}"
+            raise ValueError(f"the network has no relation {shown(reading.weight)}; {there}")
+        chosen = [x for x, name in zip(sections, relations, strict=True) if name == reading.weight]
+        return chosen, [f"took the relation {shown(reading.weight)}"]
+    if len(names) < 2:
+        return sections, []
+    advice = f"{keyword('weight', names[0])} takes one"
+    return sections, [f"joined {len(names)} relations: {listed(names)}; {advice}"]
 
 
 def _names(vertices: list[Row], nodes: int, text: str) -> tuple[list[str] | range, list[str]]:

@@ -12,16 +12,19 @@ import numpy as np
 from scipy import sparse
 
 from fastfw._files.graphs.arcs import Arcs
-from fastfw._files.graphs.matrices import arcs_from_entries, expanded
+from fastfw._files.graphs.formats.matrices import arcs_from_entries, expanded
+from fastfw._files.graphs.reading import Reading
+from fastfw._files.room import TooLargeError, check_room
 from fastfw._files.text.fields import shown
 
 _INT32, _MATRIX, _COMPRESSED = 5, 14, 15  # data types
 _NUMBERS = {1, 2, 3, 4, 5, 6, 7, 9, 12, 13, 16, 17, 18}  # data types, characters among them
 _TEXT, _SPARSE, _LAST_NUMERIC = 4, 5, 15  # array classes
 _COMPLEX = 0x800  # an array flag
+_COPIES = 2  # of an array, while SciPy reads it
 
 
-def read_matlab(data: bytes, weighted: bool) -> Arcs:
+def read_matlab(data: bytes, reading: Reading) -> Arcs:
     from scipy.io import loadmat  # slow to import, and few files need it
 
     if data[124:128] != b"\x00\x01IM" or 0 in data[:4]:
@@ -31,6 +34,8 @@ def read_matlab(data: bytes, weighted: bool) -> Arcs:
         with warnings.catch_warnings(action="ignore"):
             found = dict(_with_fields(loadmat(io.BytesIO(data))))
             square = {name: sparse.coo_array(x) for name, x in found.items() if _is_square(x)}
+    except (MemoryError, TooLargeError):
+        raise
     except Exception:  # SciPy raises a dozen kinds
         raise ValueError("the file is truncated or damaged") from None
     named = [name for name in square if name in ("Problem.A", "A")]
@@ -41,7 +46,7 @@ def read_matlab(data: bytes, weighted: bool) -> Arcs:
         listed = shown(", ".join(names))
         raise ValueError(f"the file holds several square matrices ({listed}); name the graph's A")
     matrix = square[names[0]]
-    arcs = arcs_from_entries(matrix.shape, matrix.row, matrix.col, matrix.data, 1, weighted)
+    arcs = arcs_from_entries(matrix.shape, matrix.row, matrix.col, matrix.data, 1, reading.weighted)
     arcs.notes.append(f"took the matrix {shown(names[0])}")
     return arcs
 
@@ -63,7 +68,9 @@ def _check_elements(data: memoryview) -> None:
     """SciPy trusts an array's shape, its pointers, and the number and types of its parts."""
     for kind, content in _elements(data):
         if kind == _COMPRESSED:  # some writers leave out the end mark, and SciPy needs none
-            _check_elements(memoryview(zlib.decompressobj().decompress(content)))
+            _, size = struct.unpack("<II", zlib.decompressobj().decompress(content, 8))
+            check_room(_COPIES * size)
+            _check_elements(memoryview(zlib.decompressobj().decompress(content, 16 + size)))
         elif kind == _MATRIX and content:
             (_, flags), (_, shape), _, *parts = _elements(content)
             flag, _ = struct.unpack("<II", flags)

@@ -1,0 +1,67 @@
+"""hMETIS: `nets nodes [fmt]`, a line for each net, then perhaps one for each node's weight."""
+
+import numpy as np
+
+from fastfw._files.graphs.arcs import Arcs
+from fastfw._files.graphs.formats.metis import numbers_in
+from fastfw._files.graphs.own_weights import to_balance
+from fastfw._files.graphs.reading import Reading
+from fastfw._files.text.fields import (
+    check_count,
+    fault,
+    parse_count,
+    parse_node_count,
+    parse_nodes,
+    parse_weights,
+    shown,
+)
+from fastfw._files.text.rows import Rows
+from fastfw._files.text.splitting import split_rows
+
+_LAYOUTS = {"": (0, 0), "1": (1, 0), "10": (0, 1), "11": (1, 1)}  # weights of nets, and of nodes
+
+
+def read_hmetis(text: str, reading: Reading) -> Arcs:
+    rows = split_rows(text)
+    (top, header), below = rows[0] if rows else (1, []), rows[1:]
+    if len(header) < 2 or (layout := _layout(header)) is None:
+        raise fault(top, f"expected 'nets nodes [1, 10 or 11]', found {shown(*header)}")
+    count = parse_count(header[0], top, "the number of nets")
+    nodes = parse_node_count(header[1], top, len(text))
+    check_count(top, count + layout[1] * nodes, len(below), "line")
+    nets, sizes = below[:count], below[count:]
+    pins = nets.without_first(layout[0])
+    for line, fields in pins[pins.widths > 2]:
+        raise fault(
+            line,
+            f"the net {shown(*fields)} has {len(fields):,} pins, so this is a hypergraph; "
+            "only graphs are cut, whose nets have two",
+        )
+    for line, fields in nets[pins.widths < 1]:
+        raise fault(line, f"expected a weight and two pins, found {shown(*fields)}")
+    for line, fields in sizes[sizes.widths > 1]:
+        raise fault(line, f"expected a node's weight, found {shown(*fields)}")
+    last = pins.without_first(pins.widths - 1)  # a net of one pin is a loop
+    ends = np.column_stack([parse_nodes(side.columns(0), nodes) for side in (pins, last)])
+    weights = parse_weights(nets.columns(0)) if layout[0] and reading.weighted else None
+    own = to_balance(numbers_in(sizes.columns(0))[:, np.newaxis]) if len(sizes) else None
+    # Every net counts, in whichever order it lists its pins.
+    return Arcs(
+        range(1, nodes + 1), np.sort(ends), weights, node_data=own, parallel=reading.weighted
+    )
+
+
+def looks_like_hmetis(header: list[str], below: Rows) -> bool:
+    """Whether the header counts the lines, and the pins are among its nodes."""
+    nets, nodes = map(int, header[:2])
+    if (layout := _layout(header)) is None or len(below) != nets + layout[1] * nodes:
+        return False
+    lines = below[:nets].without_first(layout[0])
+    if (np.diff(lines[lines.widths == 2].cells().counts())[::2] == 0).any():
+        return False  # no net has a pin twice
+    pins = lines.cells().counts()
+    return bool(len(pins) and pins.min() >= 0 and nodes < 2 * int(pins.max()) <= 2 * nodes)
+
+
+def _layout(header: list[str]) -> tuple[int, int] | None:
+    return _LAYOUTS.get(" ".join(header[2:]).lstrip("0"))

@@ -1,0 +1,1 @@
+"""Graphs in memory: networkx, igraph, pandas, lists and matrices."""

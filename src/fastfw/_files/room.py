@@ -1,0 +1,31 @@
+"""Whether there is memory enough to read a file, told from its size and its first bytes."""
+
+from fastfw._base.memory import memory_limit
+
+HEAD = 1 << 18  # bytes
+# Bytes of memory, on the low side of what was measured, so that a file that fits is not refused.
+_PER_BYTE, _PER_BINARY_BYTE, _PER_LINE, _PER_FIELD = 4, 2, 24, 16
+
+
+class TooLargeError(ValueError):
+    """For handlers that take every other error for damage."""
+
+    def __init__(self, needed: float | None = None) -> None:
+        need = "" if needed is None else f": that needs {needed / 1e9:,.1f} GB or more"
+        limit = f"the limit on memory here, {memory_limit() / 1e9:,.1f} GB"
+        super().__init__(f"the file is too large to read within {limit}{need}")
+
+
+def check_room(needed: float) -> None:
+    if needed > memory_limit():
+        raise TooLargeError(needed)
+
+
+def room_per_byte(head: bytes, per_field: int = _PER_FIELD) -> float:
+    """Each field of a text gets a place in some arrays, or in slower readers an object."""
+    if not head or b"\0" in head:
+        return _PER_BINARY_BYTE
+    lines = head.count(b"\n")
+    marks = max(map(head.count, b"\t,;|"))
+    fields = marks + lines if 2 * marks > lines else len(head.split())
+    return _PER_BYTE + (per_field * fields + _PER_LINE * lines) / len(head)
