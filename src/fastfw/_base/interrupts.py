@@ -5,7 +5,8 @@ import signal
 import threading
 import time
 from collections.abc import Callable, Iterator
-from contextlib import AbstractContextManager, contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
+from contextvars import ContextVar
 from typing import Any
 
 from fastfw import _core
@@ -66,3 +67,24 @@ def cancelled_when(alarm: Callable[[], bool] | None) -> Iterator[None]:
 def cancelled_at(deadline: Callable[[], float] | None) -> AbstractContextManager[None]:
     """Likewise, once the clock passes a deadline."""
     return cancelled_when(deadline and (lambda: time.perf_counter() >= deadline()))
+
+
+_start_deadline: ContextVar[Callable[[], float] | None] = ContextVar("deadline", default=None)
+
+
+@contextmanager
+def starting_by(deadline: Callable[[], float]) -> Iterator[None]:
+    """For the start of a run, in which only the work marked `while_time_lasts` is cancelled."""
+    token = _start_deadline.set(deadline)
+    try:
+        yield
+    finally:
+        _start_deadline.reset(token)
+
+
+@contextmanager
+def while_time_lasts() -> Iterator[None]:
+    """A part of a run's start that a result can do without. It ends quietly if it is cancelled."""
+    deadline = _start_deadline.get()
+    with suppress(_core.Cancelled), cancelled_at(deadline) if deadline else nullcontext():
+        yield

@@ -10,10 +10,13 @@ from numpy.random import Generator
 
 from fastfw import _core
 from fastfw._base.arrays import EPSILON, UNDERFLOW, Floats, floats
+from fastfw._base.interrupts import while_time_lasts
 from fastfw._base.to_core import draw_seed
 from fastfw._model.eigenvalue_proof import proven_lowest_eigenvalue
 from fastfw._model.interfaces import Atom, Spectrum
 from fastfw._model.points import DensePoint, FactoredPoint, Point
+
+_LARGE = 1500  # rows, from which an eigendecomposition outlasts the grace after a time limit
 
 
 class Spectrahedron:
@@ -63,12 +66,33 @@ class Spectrahedron:
         return x
 
     def admit(self, x: Floats) -> Floats:
+        if len(x) > _LARGE and (fitted := self._fitted(x)) is not None:
+            return fitted
         factor = DensePoint(x).factor()
         if not factor.any():
             return self.start()
         if not self.at_most or self.mass @ np.einsum("ij,ij->i", factor, factor) > self.trace:
             factor = self.normalized(factor)
         return factor @ factor.T
+
+    def _fitted(self, x: Floats) -> Floats | None:
+        """X, centred and scaled, if that is semidefinite. This takes no eigendecomposition.
+
+        If the time runs out first, nothing is proven from X any more: that would take longer still.
+        """
+        x = (x + x.T) / 2
+        if self._excluded is not None:
+            means = x @ self._moments / self._inertia
+            means -= means @ self._moments / self._inertia / 2 * self._axis
+            x -= np.outer(self._axis, means) + np.outer(means, self._axis)
+        if not (size := float(self.mass @ x.diagonal())) > 0:
+            return None
+        x *= self.trace / (max(size, self.trace) if self.at_most else size)
+        lift = 16 * EPSILON * float(x.trace())
+        with while_time_lasts():
+            lift += _core.cholesky_defect(x.copy(), x.diagonal() + lift)
+        x[np.diag_indices(len(x))] += lift
+        return x if lift < math.inf else None
 
     def distance(self, point: Point) -> float:
         """X + lift I is semidefinite, and scaling it then mends the trace."""

@@ -6,7 +6,7 @@ from functools import partial
 from numpy.random import Generator
 
 from fastfw._base.checks import BYTES_PER_ENTRY
-from fastfw._base.memory import check_bytes, memory_limit
+from fastfw._base.memory import check_bytes, memory_limit, reserve
 from fastfw._files.atomic import FilePath
 from fastfw._methods import H1SFW, Homotopy, HSpiderFW, Method
 from fastfw._programs.bounds import ProgramBounds
@@ -14,12 +14,12 @@ from fastfw._programs.by_correction import CORRECTIVE_BYTES
 from fastfw._programs.default_method import DefaultMethod
 from fastfw._programs.model import dense_model, first_point, is_linear_sdp
 from fastfw._programs.problem import Problem
-from fastfw._programs.result import program_result
+from fastfw._programs.result import program_result, with_kept_proofs
 from fastfw._programs.sdpa import SdpaProblem
 from fastfw._programs.trace_bound import TraceBoundMonitor
 from fastfw._programs.units.by_stages import Stages, first_stage
 from fastfw._relaxation.by_homotopy import by_homotopy
-from fastfw._run.application import Application, Monitor, Run, Solver
+from fastfw._run.application import Application, Monitor, Run, Solver, State
 from fastfw._run.driver import run
 from fastfw._run.options import Options
 from fastfw._run.result import Result
@@ -71,8 +71,7 @@ class _Solve(Application[Result]):
             raise ValueError(
                 f"problem must be a fastfw.Problem, not {kind}; read_sdpa reads a file"
             )
-        size = problem._space.size
-        check_bytes(BYTES_PER_ENTRY * size, f"the {size:,} entries of x")
+        _check_memory(problem)
         self._problem = problem
         self._trace_bound: TraceBoundMonitor | None = None
 
@@ -89,6 +88,7 @@ class _Solve(Application[Result]):
         self, options: Options, rng: Generator, earlier: Result | None
     ) -> tuple[Solver[Monitor], Callable[[Run], Result]]:
         problem, memory, tol = self._problem, earlier and earlier._memory, options.tol
+        _check_memory(problem)  # again, since only a run can claim it
         start = None if earlier is None else earlier._point
         if method := options.method or _sampling_method(problem):
             model = dense_model(problem, rng.spawn(1)[0])
@@ -106,9 +106,20 @@ class _Solve(Application[Result]):
             solver = self._trace_bound.solver
         return solver, partial(program_result, problem, bounds)
 
+    def upholds(self, kept: Result) -> bool:
+        return self._problem._provable  # a user's function may have changed
+
+    def upheld(self, result: Result, kept: Result, own: State) -> Result:
+        return with_kept_proofs(result, kept, own, self._problem.maximize)
+
     def reported(self, result: Result) -> Result:
         result = self._problem._reported(result)
         return self._trace_bound.reported(result) if self._trace_bound else result
+
+
+def _check_memory(problem: Problem) -> None:
+    size = problem._space.size
+    check_bytes(BYTES_PER_ENTRY * size, f"the {size:,} entries of x")
 
 
 def _sampling_method(problem: Problem) -> Homotopy | None:
@@ -121,4 +132,5 @@ def _sampling_method(problem: Problem) -> Homotopy | None:
 def _fits(problem: Problem, copies: int) -> bool:
     """Whether the default method can hold the problem so many times."""
     each = BYTES_PER_ENTRY if is_linear_sdp(problem) else CORRECTIVE_BYTES
-    return (each + (copies - 1) * BYTES_PER_ENTRY) * problem._space.size <= memory_limit()
+    needed = (each + (copies - 1) * BYTES_PER_ENTRY) * (size := problem._space.size)
+    return needed <= memory_limit() and reserve("method", needed - BYTES_PER_ENTRY * size)

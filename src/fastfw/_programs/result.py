@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from fastfw._base.storable import storable
 from fastfw._model.interfaces import STREAM_EPOCH
@@ -10,7 +10,7 @@ from fastfw._model.points import stretched
 from fastfw._programs.bounds import ProgramBounds
 from fastfw._programs.certificate import ProgramCertificate, certificate_of
 from fastfw._programs.problem import Problem
-from fastfw._run.application import Run
+from fastfw._run.application import Run, State
 from fastfw._run.result import Result
 from fastfw._run.status import Status
 from fastfw.constraints import Stream
@@ -58,3 +58,17 @@ def _caveats(problem: Problem, run: Run) -> Iterator[str]:
             f"a Stream's infeasibility is an estimate from {draws}; x may lie well outside "
             "constraints that are seldom drawn"
         )
+
+
+def with_kept_proofs(result: Result, kept: Result, own: State, maximize: bool) -> Result:
+    """A resumed run's x stays its own. The certificate takes what proves a checkpoint's bounds."""
+    lower = kept if result.lower_bound > own.lower_bound else result
+    upper = kept if result.upper_bound < own.upper_bound else result
+    by_multipliers, by_point = (upper, lower) if maximize else (lower, upper)
+    certificate = getattr(by_multipliers, "certificate", None)
+    if certificate is not None:
+        point = getattr(getattr(by_point, "certificate", None), "point", None)
+        point = kept.x if point is None and by_point is kept else point
+        certificate = replace(certificate, point=point)
+    assert isinstance(result, ProgramResult)
+    return replace(result, certificate=certificate)

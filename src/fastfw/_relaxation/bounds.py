@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 from fastfw._base.arrays import EPSILON, norm
-from fastfw._base.interrupts import cancelled_at
+from fastfw._base.interrupts import while_time_lasts
 from fastfw._model.interfaces import Violation
 from fastfw._model.objectives import Linear
 from fastfw._model.points import Point
@@ -20,6 +20,7 @@ from fastfw._run.status import Status
 _CAUTION = 3.0
 _ROUNDING = 16 * EPSILON  # of a product of two norms; no proof comes closer
 _SMALLEST = 1e-300
+_UNMEASURED = Violation(math.nan, math.inf, math.inf, 0.0, math.inf, math.inf)
 
 
 class Iterate(NamedTuple):
@@ -67,7 +68,8 @@ class RelaxationBounds(ABC):
     def measure(self, point: Point) -> Iterate:
         """Measure a point. The price is left to the method."""
         x, objective = point.matrix(), self.model.objective
-        with nullcontext() if self.iterate else cancelled_at(None):  # a result needs one iterate
+        violations = [_UNMEASURED] * len(self.model.constraints)
+        with nullcontext() if self.iterate else while_time_lasts():  # a result needs one iterate
             violations = [family.violation(x) for family in self.model.constraints]
         return Iterate(point, norm(x), objective.value(x), objective.slope(x), violations, math.inf)
 

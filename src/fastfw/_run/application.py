@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from typing import Any, Generic, NamedTuple, Protocol, TypeVar
 
 from numpy.random import Generator
@@ -107,6 +107,24 @@ class Application(Protocol[AnyResult]):
         self, options: Options, rng: Generator, earlier: AnyResult | None
     ) -> tuple[Solver[Monitor], Callable[[Run], AnyResult]]:
         """A solver, and the function that gives the result at any moment between its steps."""
+
+    def upholds(self, kept: AnyResult) -> bool:
+        """Whether a checkpoint with this input's numbers is sure to be of the same problem."""
+        return True
+
+    def upheld(self, result: AnyResult, kept: AnyResult, own: State) -> AnyResult:
+        """A resumed run's result, with what proves each bound that it has from its checkpoint.
+
+        `own` holds the bounds that the run has reached by itself. Its answer is never worse than
+        the one that it started from, so only a relaxation's point can be.
+        """
+        changes: dict[str, Any] = {}
+        if result.lower_bound > own.lower_bound:
+            changes["certificate"] = vars(kept)["certificate"]
+        is_solved = kept.status is Status.OPTIMAL and result.gap == kept.gap < own.gap
+        if result.upper_bound < own.upper_bound or is_solved:
+            changes |= {name: vars(kept)[name] for name in ("_point", "objective", "infeasibility")}
+        return replace(result, **changes)
 
     def reported(self, result: AnyResult) -> AnyResult:
         """The final result, as its user should see it."""

@@ -4,20 +4,29 @@ import time
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from typing import Any, Generic
 
 import numpy as np
 
 from fastfw import _core
-from fastfw._base.interrupts import CtrlC, Interrupted, cancelled_at, deferred_interrupt
+from fastfw._base.interrupts import (
+    CtrlC,
+    Interrupted,
+    cancelled_at,
+    deferred_interrupt,
+    starting_by,
+)
+from fastfw._base.memory import memory_budget
 from fastfw._base.threads import core_threads
 from fastfw._files.saved.checkpoint import Checkpoint
 from fastfw._methods.step import Pause
 from fastfw._run.application import AnyResult, Application, Monitor, Run, Solver, State
 from fastfw._run.options import Options
 from fastfw._run.progress_bar import progress_bar
+from fastfw._run.resuming import resumed
 from fastfw._run.status import Progress, Status
-from fastfw._run.termination import Termination
+from fastfw._run.termination import Termination, last_deadline
 
 
 def run(application: Application[AnyResult], options: Options) -> AnyResult:
@@ -26,18 +35,24 @@ def run(application: Application[AnyResult], options: Options) -> AnyResult:
     notes: tuple[str, ...] = ()
     if earlier is not None:
         application.check_warm_start(earlier)
-    checkpoint = None
+    checkpoint = kept = None
     if options.checkpoint is not None:
         checkpoint = Checkpoint(options.checkpoint, *application.identity, application.matches)
     if checkpoint is not None and checkpoint.earlier is not None:
         earlier, notes = checkpoint.earlier, (*checkpoint.notes, f"resumed from {checkpoint.name}")
+        kept = earlier if checkpoint.is_exact and application.upholds(earlier) else None
     elif earlier is not None:
         match = next(application.matches(earlier))
         earlier, notes = match.result(), match.notes
 
     with core_threads(options.threads), deferred_interrupt() as ctrl_c:
-        solver, result_of = application.start(options, np.random.default_rng(options.seed), earlier)
-        result = _Driver(solver, result_of, options, ctrl_c, checkpoint).result()
+        deadline, rng = partial(last_deadline, options, ctrl_c), np.random.default_rng(options.seed)
+        with memory_budget(partial(_may_wait, ctrl_c, deadline)):
+            with starting_by(deadline):
+                solver, result_of = application.start(options, rng, earlier)
+            if kept is not None:
+                solver, result_of = resumed(application, solver, result_of, kept)
+            result = _Driver(solver, result_of, options, ctrl_c, checkpoint).result()
     result = application.reported(result)
     result = replace(result, notes=(*result.notes, *notes))
 
@@ -46,6 +61,12 @@ def run(application: Application[AnyResult], options: Options) -> AnyResult:
     if result.status is Status.INTERRUPTED:
         raise Interrupted(result)
     return result
+
+
+def _may_wait(ctrl_c: CtrlC, deadline: Callable[[], float]) -> bool:
+    if ctrl_c.pressed:
+        raise KeyboardInterrupt  # there is no result yet
+    return time.perf_counter() < deadline()
 
 
 class _Driver(Generic[AnyResult]):
@@ -82,7 +103,8 @@ class _Driver(Generic[AnyResult]):
         with suppress(_core.Cancelled), cancelled_at(termination.step_deadline):
             status = self._iterate(show)
         with suppress(_core.Cancelled), cancelled_at(termination.last_deadline):
-            if termination.finished() is None:
+            # A checkpoint's bounds may end a run before its method has a point to show.
+            if termination.finished() is None or self._iterations == 0:
                 self._solver.monitor.conclude()
         return status
 
@@ -93,7 +115,9 @@ class _Driver(Generic[AnyResult]):
             before = time.perf_counter()
             if (step := next(self._solver.steps, None)) is None:
                 return Status.STALLED
-            step_seconds = time.perf_counter() - before
+            # A set-up, which evaluates nothing, foretells nothing about the steps.
+            is_set_up = isinstance(step, Pause) and not step.epochs
+            step_seconds = 0.0 if is_set_up else time.perf_counter() - before
             self._epochs += step.epochs
             if isinstance(step, Pause):
                 now = self._now()

@@ -59,4 +59,10 @@ class Termination:
 
     def last_deadline(self) -> float:
         """For concluding."""
-        return min(self._options.started + self._limit, self._ctrl_c.at) + _GRACE
+        return last_deadline(self._options, self._ctrl_c)
+
+
+def last_deadline(options: Options, ctrl_c: CtrlC) -> float:
+    """When even a proof is cancelled."""
+    limit = math.inf if options.time_limit is None else options.time_limit
+    return min(options.started + limit, ctrl_c.at) + _GRACE

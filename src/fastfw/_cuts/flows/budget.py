@@ -1,16 +1,18 @@
 """How many landmarks a graph needs, and how many it may have."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
 from fastfw._base.arrays import Floats
-from fastfw._base.memory import check_bytes
+from fastfw._base.memory import check_bytes, reserve
 from fastfw._base.work import seconds_for
 from fastfw._cuts.flows.host import Host
 
 _FEWEST = 16
 CROWDED = 1 / 8  # where this share of the nodes must be landmarks, cells gain too little
+_HUBS_SHARE = 0.75  # of the traffic; the hubs of preferential attachment carry less
 _SHORT_PASS_SECONDS = 0.03  # less than a few passes that draw and split cells would take
 _BYTES_PER_NODE, _BYTES_PER_EDGE = 400, 400  # all but the flows, for two threads
 _BYTES_PER_FLOW_ENTRY = 16  # a double to work on, and two proofs in single precision
@@ -28,6 +30,11 @@ class Budget(NamedTuple):
     needed: int  # roughly, for the landmarks' own edges to carry the flow
     most: int
     fitting: int  # in memory, whatever they cost in time
+    bytes_each: int = 0  # on this machine
+
+    def grants(self, landmarks: int) -> bool:
+        """Whether other runs leave the memory for so many, which is then claimed."""
+        return reserve("flow", min(landmarks, self.most) * self.bytes_each)
 
 
 def turn_seconds(nodes: int, edges: int) -> float:
@@ -47,10 +54,14 @@ def landmark_budget(
     """For proving this bound.
 
     The landmarks together then send twice as much through their own edges, and can seldom use more
-    than half of those edges' capacity for it.
+    than half of those edges' capacity for it. Hubs can, where a few of them could carry most of
+    it: their edges lead straight to the demand.
     """
     d, capacities = len(degrees), np.cumsum(np.sort(degrees)[::-1])
-    needed = min(max(int(np.searchsorted(capacities, 4 * bound)), _FEWEST), d)
+    traffic = 2 * bound
+    has_hubs = capacities[:_FEWEST][-1] >= _HUBS_SHARE * traffic
+    room = traffic if has_hubs and not elastic else 2 * traffic
+    needed = min(max(int(np.searchsorted(capacities, room)), _FEWEST), d)
     entry = _BYTES_PER_ELASTIC_ENTRY if elastic else _BYTES_PER_FLOW_ENTRY
     entries = host.affordable_entries(_fixed_bytes(d, edges), entry)
     affordable = min(entries, int(host.speedup * _MOST_ENTRIES)) // edges
@@ -59,9 +70,13 @@ def landmark_budget(
     else:
         wanted = max(int(host.speedup * _USUAL_ENTRIES) // edges, 2 * needed)
     most, fitting = max(min(wanted, affordable), _FEWEST), max(entries // edges, _FEWEST)
-    if most >= d and (needed > CROWDED * d or d * turn_seconds(d, edges) < _SHORT_PASS_SECONDS):
-        return Budget(d, d, d, fitting)
-    return Budget(_FEWEST, needed, most, fitting)
+    each = entry * edges if host.local_bytes == math.inf else 0
+    is_crowded = needed > CROWDED * d or d * turn_seconds(d, edges) < _SHORT_PASS_SECONDS
+    if most >= d and is_crowded and reserve("flow", d * each):
+        return Budget(d, d, d, fitting, each)
+    while most > _FEWEST and not reserve("flow", min(2 * needed, most) * each):
+        most = max(min(2 * needed, most) // 2, _FEWEST)
+    return Budget(_FEWEST, needed, most, fitting, each)
 
 
 def _fixed_bytes(nodes: int, edges: int) -> int:
