@@ -45,8 +45,9 @@ def every_cut(adjacency, mass):
 
 def least_sparsity(adjacency, mass):
     cut, inside, outside = every_cut(adjacency, mass)
-    best, products = 1, inside * outside
-    for n in range(2, len(cut)):
+    products = inside * outside
+    best, *others = np.flatnonzero(products)
+    for n in others:
         if cut[n] * products[best] < cut[best] * products[n]:
             best = n
     return sparsity(adjacency, mass, best >> np.arange(len(mass)) & 1 == 1)
@@ -62,7 +63,7 @@ def lighter_share(mass, side):
 
 
 def share_for(mass, imbalance):
-    """The least share of a side under METIS's rule, with the imbalance as it is written."""
+    """The least share of a side under KaHIP's rule, with the imbalance as it is written."""
     total = rational(mass).sum()
     half = math.ceil(total / 2) if (mass % 1 == 0).all() else total / 2
     return 1 - (1 + Fraction(str(imbalance))) * half / total

@@ -42,7 +42,7 @@ void bind_flow_prover(py::module_& module) {
   bind_flow_sums(module);
   py::class_<FlowProver, FlowSums>(module, "FlowProver")
       .def(py::init([](const SparseMatrix& adjacency, const Array& node_weights) {
-             const double* weights = network_weights(adjacency, node_weights);
+             const double* weights = proof_weights(adjacency, node_weights);
              return without_gil([&] { return FlowProver(adjacency, weights); });
            }),
            py::arg("adjacency"), array_arg("node_weights"))
@@ -75,7 +75,7 @@ BalancedDemands demands_of(const BalancedProver& prover, const Nodes& sources, c
 void bind_balanced_prover(py::module_& module) {
   py::class_<BalancedProver>(module, "BalancedProver")
       .def(py::init([](const SparseMatrix& adjacency, const Array& node_weights, double least) {
-             const double* weights = network_weights(adjacency, node_weights);
+             const double* weights = proof_weights(adjacency, node_weights);
              check_amounts(std::array{least, 0.5 - least});
              return without_gil([&] { return BalancedProver(adjacency, weights, least); });
            }),

@@ -36,7 +36,7 @@ double best_price(const Vector& surplus, const Vector& shares, Node source, doub
   double lacking = 0;
   rates.clear();
   for (Node v = 0; v < std::ssize(shares); ++v) {
-    if (v == source) continue;
+    if (v == source || shares[v] == 0) continue;
     rates.push_back({surplus[v] / shares[v], shares[v]});
     lacking += surplus[v] < 0 ? shares[v] : 0;
   }

@@ -17,6 +17,8 @@ constexpr int kShiftsPerArc = 3;
 constexpr int kNewtonSteps = 8;
 // Long detours in great numbers would make a step quadratic.
 constexpr Index kLegsPerEdge = 8;
+// So would detours through a hub, whose arcs each of them looks through.
+constexpr Index kArcsPerLeg = 64;
 
 }  // namespace
 
@@ -110,6 +112,7 @@ Rerouter::Traced Rerouter::trace(Edge last, EdgeList::Arc instead, const Vector&
       widest = inflow > most ? arc : widest;
       most = std::max(most, inflow);
     }
+    legs_left_ -= std::ssize(graph_.arcs(fork)) / kArcsPerLeg;
     if (most == 0) return Traced::kNothing;
     detour_.push_back({widest.edge, static_cast<float>(inward(fork, widest))});
     fork = widest.to;

@@ -37,7 +37,7 @@ inline void require_each_once(std::span<const double> counts) {
   }
 }
 
-// Positive weights over their sum.
+// Weights over their sum.
 inline Vector shares_of(std::span<const double> weights) {
   Sum total;
   for (const double weight : weights) total.add(weight);

@@ -9,6 +9,7 @@ from dataclasses import replace
 import networkx as nx
 import numpy as np
 import pytest
+from scipy.sparse.csgraph import connected_components
 
 import fastfw
 from fastfw import Certificate, VerificationError
@@ -34,6 +35,15 @@ def draw_weights(rng, shape):
     return 10 ** exponents[rng.integers(len(exponents))]
 
 
+def with_extremes(rng, weights):
+    """At times some are 0, or as faint as the tail of a Gaussian kernel. Two stay as they are."""
+    factors = [np.ones(weights.shape), rng.random(weights.shape) < 0.6]
+    factors += [10 ** rng.uniform(-rng.choice([40, 150, 310]), 0, weights.shape)]
+    chosen = factors[rng.choice(3, p=[0.6, 0.2, 0.2])].astype(float)
+    chosen.flat[np.argsort(weights + rng.random(weights.shape) * weights, axis=None)[-2:]] = 1
+    return weights * chosen
+
+
 def draw_graph(rng, d):
     if d == len(LOOSE):
         weights = LOOSE * 10 ** rng.uniform(-12, 11) * rng.uniform(1, 1.05, (d, d))
@@ -43,7 +53,8 @@ def draw_graph(rng, d):
         edges = rng.random((d, d)) < rng.random() ** 2
         if rng.random() < 0.95:  # a tree connects it
             edges[rng.integers(np.arange(1, d)), np.arange(1, d)] = True
-        weights = edges * draw_weights(rng, (d, d))
+        weights = np.triu(edges * draw_weights(rng, (d, d)), 1)
+        weights = with_extremes(rng, weights) if rng.random() < 0.4 else weights
     order, upper = rng.permutation(d), np.triu(weights, 1)
     return (upper + upper.T)[order][:, order]
 
@@ -52,9 +63,11 @@ def draw_node_weights(rng, adjacency):
     d, kind = len(adjacency), rng.integers(4)
     if kind == 0 and adjacency.any(axis=1).all():
         return "degree"
-    if kind == 2 and d == len(LOOSE):
-        return 10 ** rng.uniform(-12, 11) * rng.uniform(1, 1.05, d)
-    return None if kind <= 1 else draw_weights(rng, d)
+    if kind <= 1:
+        return None
+    even = kind == 2 and d == len(LOOSE)
+    weights = 10 ** rng.uniform(-12, 11) * rng.uniform(1, 1.05, d) if even else draw_weights(rng, d)
+    return with_extremes(rng, weights) if connected_components(adjacency > 0)[0] == 1 else weights
 
 
 def draw_options(rng, d):

@@ -53,6 +53,17 @@ class Certificate:
         return f"Certificate(flows from {len(self.sources):,} landmarks)"
 
 
+@storable("certificate for raised weights")
+@dataclass(frozen=True, eq=False, repr=False)
+class RaisedCertificate(Certificate):
+    """Its eigenvalue is taken for these node weights, of which none is below the given one.
+
+    Heavier nodes make every cut sparser, so the bound on the sparsity holds for the given weights.
+    """
+
+    node_weights: Floats = field(default_factory=lambda: np.empty(0))
+
+
 def flow_certificate(flows: TreeFlows) -> Certificate:
     """Its rows are left to be formed."""
     return Certificate(sources=flows.sources, flows=flows, cells=flows.cells, scale=flows.scale)

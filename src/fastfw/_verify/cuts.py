@@ -65,6 +65,8 @@ def verify_sparsest_cut(graph: Graph, result: CutClaims, slack: float) -> Verifi
         raise VerificationError("the result has no certificate; only method='auto' makes one")
 
     inside, outside = exact_sum(mass[side]), exact_sum(mass[~side])
+    if not (inside and outside):
+        raise VerificationError("a side has no weight")
     sparsity = cut_weight(adjacency, side) / (inside * outside)
     pairs = (inside + outside) ** 2 / 2
     if not math.isclose(

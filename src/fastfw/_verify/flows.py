@@ -23,6 +23,7 @@ from fastfw._verify.eigenvalue import ROUNDOFF
 
 _LARGEST = 1e200  # no sum of such flows overflows
 _SHARE_TOLERANCE = 1.001e-12  # a side may fall short of its share by this much of it
+_LEAST_DOUBLE = math.ulp(0.0)  # twice what one rounding to zero can lose
 _UNDERFLOW = 1e-300  # more than one node's roundings to zero can lose for one landmark
 
 
@@ -57,7 +58,7 @@ def flow_bound(adjacency: Any, mass: Floats, certificate: Flows) -> float:
     through = np.bincount(edges.row, loads, d) + np.bincount(edges.col, loads, d)
     demanded = 2 * scale * (shares + np.bincount(sources, weights, d))
     missing += ROUNDOFF * ((np.diff(adjacency.indptr) + 2) * through + 12 * demanded)
-    missing += len(sources) * _UNDERFLOW
+    missing += len(sources) * (np.diff(adjacency.indptr) + 12) * _LEAST_DOUBLE * max(scale, 1.0)
     if (along_tree := _along_tree(edges, shares, missing)) is None:
         return 0.0
     loads += along_tree * (1 + (d + 2) * ROUNDOFF)
@@ -118,10 +119,12 @@ def _least_sum(values: Floats, shares: Floats, least: float) -> float:
     """
     short, price = float(shares[values < 0].sum()), 0.0
     if not least <= short <= 1 - least:
-        order = np.argsort(values / shares)
-        place = np.searchsorted(np.cumsum(shares[order]), min(max(short, least), 1 - least))
-        node = order[min(int(place), len(order) - 1)]
-        price = float(np.clip(values[node] / shares[node], -_LARGEST, _LARGEST))
+        positive = shares[shares > 0]
+        with np.errstate(over="ignore"):
+            rates = values[shares > 0] / positive
+        order = np.argsort(rates)
+        place = np.searchsorted(np.cumsum(positive[order]), min(max(short, least), 1 - least))
+        price = float(np.clip(rates[order[min(int(place), len(order) - 1)]], -_LARGEST, _LARGEST))
     below = float(np.minimum(values - price * shares, 0).sum())
     noise = ROUNDOFF * ((len(values) + 4) * -below + 16 * abs(price))
     return min(least * price, (1 - least) * price) + below - noise

@@ -17,6 +17,9 @@ from fastfw._verify.eigenvalue import ROUNDOFF, UNDERFLOW, lowest_eigenvalue
 
 _ROWS_AT_ONCE = 1 << 16
 _LARGEST_SUM = 1e200  # of the multipliers; over any node weight it is still far from overflow
+_FAINT, _HEAVY = 1e-40, 2.0**50  # a bound beside the heaviest edge, and an edge beside the bound
+_LEAST_MASS = 1e-40  # of the heaviest node's
+_MOST_MASS = 1e100  # above any that is given
 
 
 class Triangles(Protocol):
@@ -44,11 +47,41 @@ class _Attempt(NamedTuple):
 def triangle_bound(adjacency: Any, mass: Floats, certificate: Triangles, wanted: float) -> float:
     """What the rows prove of the SDP's optimum. It tries harder while that is below `wanted`."""
     triples, multipliers = checked_rows(certificate, len(mass))
+    if wanted <= 0 and not len(multipliers):
+        return 0.0  # L is semidefinite, and a run's first checkpoint may claim no more
     check_fits(len(mass))
+    raised = _raised(mass, certificate)
+    # Heavier nodes only add to sum m_u m_v D_uv, which the SDP holds at M^2.
+    ratio = (math.fsum(mass) / math.fsum(raised)) ** 2 * (1 - 8 * ROUNDOFF * (raised is not mass))
+    wanted /= ratio
+    if not 0 < wanted < _FAINT * adjacency.data.max():
+        return ratio * _eigenvalue_bound(adjacency, raised, triples, multipliers, wanted)
+    # A bound for lighter edges holds for heavier ones, and in this unit nothing underflows.
+    unit, lighter = power_of_two(wanted), adjacency.copy()
+    lighter.data = np.minimum(lighter.data, _HEAVY * unit) / unit
+    multipliers = np.minimum(multipliers, _HEAVY * unit) / unit
+    bound = ratio * _eigenvalue_bound(lighter, raised, triples, multipliers, wanted / unit)
+    return math.nextafter(bound * unit, 0)
+
+
+def _raised(mass: Floats, certificate: Triangles) -> Floats:
+    """The node weights that the eigenvalue is taken for. None is below the given one."""
+    if (stated := getattr(certificate, "node_weights", None)) is not None:
+        stated = np.asarray(stated)
+        if stated.shape != mass.shape or stated.dtype != float or not stated.max() <= _MOST_MASS:
+            raise VerificationError("the certificate's node weights are not one number for each")
+        mass = np.maximum(mass, stated)
+    least = _LEAST_MASS * float(mass.max())
+    return mass if mass.min() >= least else np.maximum(mass, least)
+
+
+def _eigenvalue_bound(
+    adjacency: Any, mass: Floats, triples: NDArray[Any], multipliers: Floats, wanted: float
+) -> float:
     mass = mass / power_of_two(float(mass.mean()))
     rows, edges = _row_weights(triples, multipliers, len(mass)), adjacency.tocoo()
     attempt = _attempt(rows, edges.coords, edges.data, mass)
-    bound = max(0.0, attempt.proven)  # L is semidefinite
+    bound = max(0.0, attempt.proven)
 
     # Rounding grows with the heaviest edges, and a bound for lighter ones holds for them too. So
     # cut each edge down to what the rows use of it, with less and less to spare.

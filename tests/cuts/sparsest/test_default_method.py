@@ -148,11 +148,12 @@ def test_degree_weights_prefer_a_community_to_a_whisker():
 @pytest.mark.parametrize(
     ("weights", "complaint"),
     [
-        ("volume", "'degree' or numbers"),
+        ("volume", "'degree', numbers"),
         ([1, 1], "shape"),
-        ([1, 0, 1], "node 1 has the weight 0"),
+        ([1, -1, 1], "node 1 has the weight -1"),
         ([1, np.nan, 1], "node 1 has the weight nan"),
-        ([1, 1e-40, 1], "within a factor"),
+        ([0, 1, 0], "two node weights must be positive"),
+        ([1e-200, 1e-200, 1], "rescale the node weights"),
         ({0: 1, 1: 1}, "no weight for node 2"),
         (["a", "b", "c"], "real numbers"),
     ],

@@ -1,11 +1,13 @@
 """The bound that a flow proves, on the weights as they were given."""
 
+import math
 from typing import Any, NamedTuple
 
 import numpy as np
+from scipy import sparse
 
 from fastfw import _core
-from fastfw._base.arrays import Floats
+from fastfw._base.arrays import EPSILON, Floats
 from fastfw._base.row_file import Rows, Singles
 from fastfw._base.to_core import core_sparse
 from fastfw._cuts.flows.host import Host
@@ -13,7 +15,7 @@ from fastfw._cuts.flows.tree_flows import Indices, SpanningTree, TreeFlows
 
 # Left for checkers that take the flow as triangles, and have an eigenvalue's rounding to allow for.
 _MARGIN = 2.0**-27
-_LEAST_BOUND = 1e-200  # below this, the scaled flows could underflow
+_LEAST_BOUND = 1e-290  # below this, the scaled flows could underflow
 
 
 class FlowProof(NamedTuple):
@@ -62,11 +64,18 @@ class FlowProver(FlowSums):
             core.tails(), core.heads(), core.shares(), core.order(), core.branches(), core.chords()
         )
         super().__init__(self.tree.chords, core)
+        roundings = 16 * (adjacency.nnz + 12 * len(node_weights))
+        self._underflow = roundings * math.ulp(0.0) / float(adjacency.data.min())
+        if self._underflow > EPSILON:  # only the tree's edges matter
+            weights = sparse.triu(adjacency, 1, format="csr").sorted_indices().data
+            self._underflow = roundings * math.ulp(0.0) / float(weights[self.tree.branches].min())
 
     def prove(self, sources: Indices, cells: Indices, along_chords: Rows, host: Host) -> FlowProof:
         """No cut with the share q on one side weighs less than 2 q (1 - q) times the bound."""
         sums = host.sums(self, (sources, cells), along_chords)
         congestion = self._core.congestion(sources, cells, sums)
+        # Underflow loses amounts that do not shrink with the scale, and they too take the tree.
+        congestion += max(congestion, 1.0) * len(sources) * self._underflow
         scale = 1 / congestion if 1 / congestion > _LEAST_BOUND else 0.0
         flows = TreeFlows(self.tree, sources, cells, scale, along_chords)
         return FlowProof(scale * (1 - _MARGIN), flows)

@@ -135,7 +135,7 @@ class Routing(Schedule[_core.Flow]):
 
     def _adapt(self, flows: Iterable[Any]) -> Iterator[Work]:
         for landmark, flow in enumerate(flows):
-            self.flow.resume_flow(landmark, np.asarray(flow, float) / np.abs(flow).max())
+            self.flow.resume_flow(landmark, np.asarray(flow, float) / (np.abs(flow).max() or 1))
             yield self.work(1)
 
     def _first_reliefs(self, target: Target) -> Iterator[Work]:

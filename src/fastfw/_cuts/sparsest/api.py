@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 from numpy.random import Generator
-from scipy.sparse.csgraph import breadth_first_order, connected_components
+from scipy.sparse.csgraph import breadth_first_order
 
 from fastfw._base.checks import check_choice
 from fastfw._base.memory import check_fits
@@ -22,9 +22,9 @@ from fastfw._cuts.multilevel import head_start, metis_notes, metis_watched
 from fastfw._cuts.sparsest.auto import by_default_method
 from fastfw._cuts.sparsest.auto.flow_search import MULTILEVEL_NODES
 from fastfw._cuts.sparsest.by_homotopy import by_homotopy
-from fastfw._cuts.sparsest.model import FORMULATIONS, Instance
+from fastfw._cuts.sparsest.model import FORMULATIONS, Instance, heaviest_needed
 from fastfw._cuts.sparsest.result import CutResult, cut_result
-from fastfw._cuts.sparsest.rounding import Cut
+from fastfw._cuts.sparsest.rounding import component_cut
 from fastfw._files.atomic import FilePath
 from fastfw._files.graphs.given import notes_for_result
 from fastfw._files.graphs.reading import Reading
@@ -149,8 +149,7 @@ class _SparsestCut(Application[CutResult]):
         if options.method is None and earlier is None and self._graph.nodes >= MULTILEVEL_NODES:
             self._scope.enter_context(head_start())
         if len(breadth_first_order(adjacency, 0, return_predecessors=False)) < self._graph.nodes:
-            _, component = connected_components(adjacency, directed=False)
-            cut = Cut(adjacency, self._weights, component == np.bincount(component).argmax())
+            cut = component_cut(adjacency, self._weights)
             result_of = partial(self._result, (cut, cut.point(), Certificate()))
             return solved(options, 0.0, 0.0, 0.0), result_of
         if options.method is not None:
@@ -159,7 +158,8 @@ class _SparsestCut(Application[CutResult]):
             paper = by_homotopy(options.method, form, instance, earlier, options.tol, rng)
             return paper, lambda ended: self._result(paper.monitor.solution(), ended)
         check_flow_fits(self._graph.nodes, self._graph.edges)
-        instance = Instance(adjacency, self._weights)
+        heaviest = heaviest_needed(adjacency, self._weights)
+        instance = Instance(adjacency, self._weights, heaviest=heaviest)
         solver = by_default_method(instance, earlier, options.tol, rng, self._host)
 
         def result(ended: Run) -> CutResult:

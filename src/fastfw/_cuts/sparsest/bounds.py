@@ -7,7 +7,7 @@ from numpy.random import Generator
 
 from fastfw import _core
 from fastfw._base.arrays import EPSILON, Floats
-from fastfw._cuts.certificate import Certificate
+from fastfw._cuts.certificate import Certificate, RaisedCertificate
 from fastfw._cuts.sparsest.model import Instance
 from fastfw._model.gradient import Gradient
 from fastfw._model.interfaces import Atom
@@ -22,6 +22,14 @@ class Prover:
         self._exact = instance.unrounded()
         self._rng = rng
 
+    def stated(self, certificate: Certificate) -> Certificate:
+        """These multipliers, with the node weights that `prove` takes if they are not the given."""
+        exact, triples, multipliers = self._exact, certificate.triples, certificate.multipliers
+        if exact.raised_mass is exact.mass and exact.given[1].all():
+            return Certificate(triples, multipliers)
+        raised = exact.raised_mass * exact.given[1].mean()
+        return RaisedCertificate(triples, multipliers, node_weights=raised)
+
     def prove(
         self, certificate: Certificate, direction: Floats | None = None, expected: float = -math.inf
     ) -> float:
@@ -30,9 +38,8 @@ class Prover:
         guess = None if direction is None else Atom(direction, 1.0)
         bound = self._bound(exact, certificate, guess, expected)
         # What one rounding of the Laplacian's largest row is worth.
-        grain = (
-            EPSILON * exact.unit * exact.domain.trace * float((exact.degrees / exact.mass).max())
-        )
+        largest = float((exact.degrees / exact.raised_mass).max())
+        grain = EPSILON * exact.unit * exact.domain.trace * largest
         excess = exact.order * grain / (_AFFORDABLE * expected) if expected > 0 else 0.0
         if excess > 1 and bound < (1 - _AFFORDABLE) * expected:
             lighter = self._lightened(certificate, exact.unit / excess)
@@ -64,7 +71,7 @@ class Prover:
         # roundings to come.
         slack = Gradient(adjoint, error=2 * error / unit)
         instance.objective.add_gradient(slack, 1.0, adjoint, None)
-        bound = instance.domain.proven_minimum(
+        bound = self._exact.domain.proven_minimum(
             slack.array, slack.error, self._rng, guess, expected / unit
         )
         return bound * unit * (1 - 8 * EPSILON)  # scaling rounded the node weights, once

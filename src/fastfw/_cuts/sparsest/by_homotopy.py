@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from numpy.random import Generator
 
+from fastfw._base.arrays import Floats
 from fastfw._base.storable import storable
 from fastfw._base.work import proof_seconds, seconds_for
 from fastfw._cuts.certificate import Certificate
@@ -20,6 +21,7 @@ from fastfw._methods import Homotopy
 from fastfw._methods.step import DenseStep, Step
 from fastfw._model.points import DensePoint, Point
 from fastfw._model.problem import Model
+from fastfw._model.spectrahedron import Spectrahedron
 from fastfw._relaxation.by_homotopy import PeriodicMonitor
 from fastfw._run.application import Solver, State
 
@@ -44,21 +46,28 @@ def by_homotopy(
     domain, incumbent = instance.domain, Incumbent(instance)
     rounding = incumbent.rounding
     rounding.sweep(domain.lowest(instance.objective.cost, rng, count=3, products=300).directions)
-    factor, done = None, 0
+    x, done = None, 0
     if earlier is not None:
-        rounding.sweep(earlier.side)
+        rounding.take(earlier.side)
         memory = earlier._memory
         point, done = memory if isinstance(memory, _Memory) else (earlier._point, 0)
-        factor = point.factor()
-        # The published form's iterate can have all of its points in one place.
-        factor = domain.normalized(spread) if (spread := factor - factor[0]).any() else None
-    iterate = DensePoint(domain.start() if factor is None else factor @ factor.T)
+        x = _admitted(domain, point)
+    iterate = DensePoint(domain.start() if x is None else x)
     problem = instance.problem(rounding.value, formulation)
     monitor = _Monitor(instance, problem, incumbent, iterate, tol, rng.spawn(1)[0])
     steps = monitor.after_first_bound(method._steps(problem, iterate.x, rng, done))
     return Solver(
         method._name, steps, monitor, lambda taken: _Memory(iterate, done + taken), (None, _EPOCHS)
     )
+
+
+def _admitted(domain: Spectrahedron, point: Point) -> Floats | None:
+    """None if all of its points lie in one place, as those of the published form's iterate can."""
+    if isinstance(point, DensePoint):
+        x = point.x - point.x[0]
+        return domain.admit(x - x[:, :1]) if x.any() else None
+    spread = (factor := point.factor()) - factor[0]
+    return (factor := domain.normalized(spread)) @ factor.T if spread.any() else None
 
 
 class _Monitor(PeriodicMonitor):

@@ -38,7 +38,8 @@ class Incumbent:
         instance, x = self._instance, point.matrix()
         # The product and each update rounded every entry by a few units of its size, and the
         # entries have never been larger than the domain allows.
-        largest_trace = max(instance.total_mass / float(instance.mass.min()), float(x.trace()))
+        allowed = instance.total_mass / float(instance.raised_mass.min()) if updates else 0.0
+        largest_trace = max(allowed, float(x.trace()))
         found = repair(instance, x, 2 * (updates + instance.order) * EPSILON * largest_trace)
         if found.value < self.value:
             self.repaired = deepcopy(point), found

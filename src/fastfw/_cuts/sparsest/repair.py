@@ -33,7 +33,7 @@ def repair(instance: Instance, x: Floats, defect: float) -> Repair:
     raised = diagonal + lift
     cost = instance.objective.value(x) + instance.degrees @ (lift + slack * raised)
     spread = (1 - slack) * total * (mass @ raised) - mass @ x @ mass - mass**2 @ lift
-    if not spread > 0:
+    if not spread > 0 or instance.is_cut_down:
         return Repair(math.inf, lift, 0.0, violation)
     scale = float(total**2 / 2 / spread)
     return Repair(float(cost * scale) * (1 + ROUNDING_EFFECT), lift, scale, violation)

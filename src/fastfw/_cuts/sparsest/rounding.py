@@ -1,20 +1,25 @@
 """The sparsest cut found so far, and the ways to find more."""
 
 import math
+import sys
 from collections.abc import Callable
 from concurrent.futures import Future
+from fractions import Fraction
 from functools import partial
 from typing import Any
 
 import numpy as np
 from numpy.random import Generator
+from scipy.sparse.csgraph import connected_components
 
 from fastfw import _core
 from fastfw._base.arrays import EPSILON, Bools, Floats, exact_total, floats
 from fastfw._base.helpers import helpers
+from fastfw._base.interrupts import while_time_lasts
 from fastfw._cuts.crossing import crossing_weights
 from fastfw._cuts.multilevel import Request, multilevel_cuts
 from fastfw._cuts.sparsest.model import Instance
+from fastfw._files.advice import option
 from fastfw._model.points import FactoredPoint
 
 _PROJECTIONS = 6
@@ -38,16 +43,33 @@ class Cut:
         self.weight = math.fsum(crossing_weights(adjacency, self.side))
         self._inside = exact_total(node_weights[self.side])
         self._outside = exact_total(node_weights[~self.side])
-        self.sparsity = self.weight / (self._inside * self._outside)
         self.pairs = (self._inside + self._outside) ** 2 / 2
-        # Not by way of the sparsity, which can underflow.
-        value = self.weight * (self.pairs / (self._inside * self._outside) * (1 + 8 * EPSILON))
-        self.value = value and math.nextafter(value, math.inf)
+        self.sparsity = self.value = math.inf
+        if self._inside and self._outside:  # in rational numbers, which cannot underflow
+            sparsity = Fraction(self.weight) / (Fraction(self._inside) * Fraction(self._outside))
+            value = sparsity * Fraction(self.pairs) * Fraction(1 + 8 * EPSILON)
+            if max(sparsity, value) < sys.float_info.max:
+                self.sparsity = float(sparsity)
+                self.value = math.nextafter(float(value), math.inf) if value else 0.0
 
     def point(self) -> FactoredPoint:
         """The cut as a feasible point of the SDP: two places on a line."""
         places = np.where(self.side, self._outside, -self._inside)
-        return FactoredPoint(places[:, np.newaxis] / math.sqrt(2 * self._inside * self._outside))
+        spread = math.sqrt(2 * self._inside) * math.sqrt(self._outside)
+        return FactoredPoint(places[:, np.newaxis] / spread)
+
+
+def component_cut(adjacency: Any, node_weights: Floats) -> Cut:
+    """Of a disconnected graph: the component with the most nodes, among those that have weight."""
+    component = connected_components(adjacency, directed=False)[1]
+    sizes = np.bincount(component) * (np.bincount(component, node_weights) > 0)
+    if np.count_nonzero(sizes) < 2:
+        advice = f", with {option('largest_component=True', '--largest-component')}"
+        raise ValueError(
+            "all of the node weight lies in one component of the graph; keep that one alone"
+            + advice * bool(sizes.argmax() == np.bincount(component).argmax())
+        )
+    return Cut(adjacency, node_weights, component == sizes.argmax())
 
 
 class Rounding:
@@ -61,20 +83,32 @@ class Rounding:
         self._search = _core.CutSearch(instance.edges, instance.mass)
         self._priced: tuple[float, Cut] | None = None
         self._batches = 0
-        self._search.start((instance.degrees / instance.mass)[np.newaxis])
+        self._search.start((instance.degrees / instance.raised_mass)[np.newaxis])
 
     @property
     def best(self) -> Cut:
         """Priced exactly when it is first asked for, which takes a pass over the graph."""
         sparsity = self._search.sparsity
         if self._priced is None or self._priced[0] != sparsity:
-            self._priced = sparsity, Cut(*self._instance.given, self._search.side())
+            found = Cut(*self._instance.given, self._search.side())
+            # The search's weights are rounded, and at the ends of their range not the given ones.
+            is_worse = self._priced is not None and found.value > self._priced[1].value
+            self._priced = sparsity, self._priced[1] if self._priced and is_worse else found
         return self._priced[1]
 
     @property
     def value(self) -> float:
         """The objective at the best cut, in the solver's units."""
         return self._search.sparsity * self._instance.total_mass**2 / 2
+
+    def take(self, side: Bools) -> None:
+        """Keep an earlier cut unless there is a better one, and refine it if there is time."""
+        given = Cut(*self._instance.given, side)
+        if given.value < self.best.value:
+            self._priced = self._search.sparsity, given
+        self._search.offer(side[np.newaxis].copy())
+        with while_time_lasts():
+            self.sweep(side)
 
     def sweep(self, scores: Any, enough: float = 0.0) -> None:
         """Try every threshold of a score, or of each row of scores, and refine the best.

@@ -13,8 +13,7 @@ from fastfw._files.graphs.by_label import ByLabel, are_pairs
 from fastfw._files.graphs.own_weights import attribute_weights, choose_own
 
 # Within this range a sparsity, which is an edge weight over two node weights, stays finite.
-_SMALLEST, _LARGEST = 1e-90, 1e90
-_WIDEST = 1e30  # ratio of node weights, beyond which the solver's sums could overflow
+_SMALLEST, _LARGEST = 1e-90, 1e90  # for the two heaviest nodes; the others may be any lighter
 
 
 def chosen_node_weights(graph: Graph, given: Any, *, own: bool) -> tuple[Graph, Floats | None]:
@@ -63,14 +62,14 @@ def _degrees(graph: Graph) -> Floats:
 
 
 def _in_range(weights: Floats, graph: Graph) -> Floats:
-    for node in np.flatnonzero(~((weights >= _SMALLEST) & (weights <= _LARGEST)))[:1].tolist():
+    for node in np.flatnonzero(~((weights >= 0) & (weights <= _LARGEST)))[:1].tolist():
         raise ValueError(
             f"node {graph.labels[node]!r} has the weight {weights[node]:g}; node weights must be "
-            f"positive and finite, between {_SMALLEST:g} and {_LARGEST:g}"
+            f"finite and at least 0, up to {_LARGEST:g}"
         )
-    if weights.max() > _WIDEST * weights.min():
-        raise ValueError(
-            f"node {graph.labels[int(weights.argmin())]!r} weighs {weights.min():g} and another "
-            f"{weights.max():g}; node weights must lie within a factor of {_WIDEST:g}"
-        )
+    if np.count_nonzero(weights >= _SMALLEST) < 2:
+        if (count := np.count_nonzero(weights)) < 2:
+            found = "only one is" if count else "none is"
+            raise ValueError(f"two node weights must be positive, one for each side, and {found}")
+        raise ValueError(f"rescale the node weights, so that two are at least {_SMALLEST:g}")
     return weights

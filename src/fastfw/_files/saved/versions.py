@@ -1,6 +1,7 @@
 """The versions of the format, and how a file of an earlier one becomes a result of today.
 
 Version 2 keeps long lists of names in arrays, and its classes may have fields that version 1 lacks.
+Version 3 has more kinds of certificate, and a longer fingerprint.
 Once a version is released, a change to a storable class needs a new one, a step in `migrated`,
 and new samples in the tests.
 """
@@ -9,7 +10,7 @@ from typing import Any
 
 from fastfw._base.storable import Arrays, decode
 
-VERSION = 2
+VERSION = 3
 
 
 def check_version(version: object) -> None:

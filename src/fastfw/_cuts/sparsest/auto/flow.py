@@ -137,6 +137,7 @@ class FlowDual(DualMethod):
 
             survey = routing.survey()
             can_split = routing.landmarks < self._budget.most and not routing.has_every_node
+            can_split = can_split and self._budget.grants(routing.landmarks * 3 // 2 + 2)
             detours = survey.detours if can_split else 0.0
             gain = survey.blur + survey.excess + detours
             sampled = survey.excess + survey.detours

@@ -61,7 +61,7 @@ class ProofMonitor:
 
     def stall_notes(self) -> tuple[str, ...]:
         """Why the gap stays, if the flow was all that the graph's size allowed."""
-        if len(self._duals) > 1:
+        if len(self._duals) > 1 and self._duals[-1].seconds:
             return ()
         rounds = need_and_limit(BYTES_PER_PAIR * self._instance.order**2)
         return (
@@ -77,7 +77,7 @@ class ProofMonitor:
             bound = self._prover.prove(certificate, dual.direction, dual.estimate * unit)
             dual.estimate, dual.untried = bound / unit, False
         if bound > self._proof[0]:
-            self._proof = bound, certificate
+            self._proof = bound, self._prover.stated(certificate)
 
     def observe(self, step: Step) -> bool:
         dual, upper = self._most_promising(), self._incumbent.value
