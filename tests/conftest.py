@@ -44,3 +44,9 @@ def shared():
     if not (SHARED / "data").is_dir():
         pytest.skip("the public data sets are not in ../shared/data")
     return SHARED
+
+
+@pytest.fixture
+def relaxations_only(monkeypatch):
+    """A tiny graph's balanced cut is bounded as a large one's is, and not by trying every cut."""
+    monkeypatch.setattr("fastfw._cuts.balanced.enumeration.MOST_ENUMERATED", 0)

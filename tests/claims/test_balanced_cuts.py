@@ -9,7 +9,7 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
-from test_cuts import draw_weights
+from test_cuts import draw_weights, with_extremes
 
 import fastfw
 from fastfw import VerificationError
@@ -25,16 +25,19 @@ def draw_graph(rng, d):
     edges = rng.random((d, d)) < rng.random() ** 2
     if rng.random() < 0.75:  # a tree connects it
         edges[rng.integers(np.arange(1, d)), np.arange(1, d)] = True
+    if rng.random() < 0.25:  # it falls into a few like parts
+        part = np.arange(d) % rng.integers(2, 6)
+        edges = (edges | (rng.random((d, d)) < 0.7)) & (part[:, np.newaxis] == part)
     weights = [1.0, rng.integers(1, 9, (d, d)), draw_weights(rng, (d, d))][rng.integers(3)]
     order, upper = rng.permutation(d), np.triu(edges * weights, 1).astype(float)
+    upper = with_extremes(rng, upper) if rng.random() < 0.3 else upper
     return (upper + upper.T)[order][:, order]
 
 
 def draw_mass(rng, d):
     kinds = [np.ones(d), np.full(d, 0.1), rng.integers(1, 9, d), rng.uniform(1, 3, d)]
-    return [*kinds, draw_weights(rng, d)][rng.choice(5, p=[0.35, 0.1, 0.25, 0.2, 0.1])].astype(
-        float
-    )
+    mass = [*kinds, draw_weights(rng, d)][rng.choice(5, p=[0.35, 0.1, 0.25, 0.2, 0.1])]
+    return with_extremes(rng, mass.astype(float))
 
 
 def draw_balance(rng, mass):
@@ -66,7 +69,8 @@ def check_claims(adjacency, mass, share, least, result, tol):
     assert exact.below(Fraction(result.weight)) < weight <= result.weight == result.objective
     assert exact.lighter_share(mass, result.side) >= max(share * SHORTFALL**2, 1e-300)
     assert exact.rational(mass)[result.side].sum() <= exact.rational(mass)[~result.side].sum()
-    assert result.min_side == pytest.approx(float(max(share, mass.min() / mass.sum())), rel=1e-14)
+    lightest = mass[mass > 0].min() / mass.sum()
+    assert result.min_side == pytest.approx(float(max(share, lightest)), rel=1e-14)
     for entry in *result.history, result:
         assert 0 <= entry.lower_bound <= least <= weight <= entry.upper_bound
         assert entry.gap == (entry.upper_bound - entry.lower_bound) / (entry.upper_bound or 1e-300)
@@ -84,7 +88,7 @@ def false_claims(rng, adjacency, mass, least, result):
     for field in "weight", "objective", "gap", "infeasibility":
         yield replace(result, **{field: getattr(result, field) * rng.choice([0.9, 2]) or 1e-9})
     yield replace(result, min_side=float(exact.lighter_share(mass, result.side)) * (1 + 1e-11))
-    if (loosest := exact.least_weight(adjacency, mass, 0)) < result.lower_bound:
+    if (loosest := exact.least_weight(adjacency, mass, 9e-31)) < result.lower_bound:
         yield replace(result, min_side=1e-30)
     yield replace(result, start_weight=exact.below(loosest), start_gap=0.0)
     yield replace(result, start_weight=2 * result.weight + 1, start_gap=0.4)
@@ -123,8 +127,11 @@ def check_draw(seed):
             adjacency = draw_graph(rng, d)
 
 
+@pytest.mark.parametrize("enumerated", [False, True])
 @pytest.mark.parametrize("first", range(0, DRAWS, BATCH))
-def test_no_claim_is_false(first):
+def test_no_claim_is_false(first, enumerated, request):
+    if not enumerated:
+        request.getfixturevalue("relaxations_only")
     for seed in range(first, min(first + BATCH, DRAWS)):
         try:
             check_draw(seed)

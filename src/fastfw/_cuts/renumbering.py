@@ -15,9 +15,10 @@ from fastfw._base.row_file import RowFile, Rows, Singles, short_runs
 from fastfw._cuts.balanced import flow as balanced_flow
 from fastfw._cuts.balanced import rounds as balanced_rounds
 from fastfw._cuts.balanced.cases import Case, CertificateByCases
+from fastfw._cuts.balanced.components import CertificateByComponents, Component, ComponentMemory
 from fastfw._cuts.balanced.proof import edge_numbers
 from fastfw._cuts.balanced.relaxation import BisectionCertificate
-from fastfw._cuts.certificate import Certificate
+from fastfw._cuts.certificate import Certificate, RaisedCertificate
 from fastfw._cuts.flows.proof import FlowProver
 from fastfw._cuts.flows.tree_flows import Indices, SpanningTree, TreeFlows
 from fastfw._cuts.sparsest.auto import rounds as sparsest_rounds
@@ -111,6 +112,10 @@ class _Renumbering:
             new["diagonal"] = self.rows(proof.diagonal)
         if isinstance(proof, CertificateByCases):
             new["cases"] = self.of(proof.cases)
+        if isinstance(proof, CertificateByComponents):
+            new["components"] = self.of(proof.components)
+        if isinstance(proof, RaisedCertificate):
+            new["node_weights"] = self.rows(proof.node_weights)
         return replace(proof, **new)
 
     @of.register
@@ -132,6 +137,11 @@ class _Renumbering:
     @of.register
     def _(self, state: sparsest_rounds.RoundsMemory) -> sparsest_rounds.RoundsMemory:
         return state._replace(factor=self.rows(state.factor), rows=self.of(state.rows))
+
+    @of.register
+    def _(self, part: Component | ComponentMemory) -> Component | ComponentMemory:
+        """It has an order of its own."""
+        return part._replace(nodes=self._nodes(part.nodes))
 
     @of.register
     def _(self, state: AllPairsFlow) -> None:

@@ -2,6 +2,7 @@
 
 import math
 from fractions import Fraction
+from functools import partial
 from typing import Any, Protocol
 
 import numpy as np
@@ -19,7 +20,9 @@ from fastfw._verify.claims import (
     exact_sum,
     figure,
 )
+from fastfw._verify.components import bound_by_components
 from fastfw._verify.cuts import STATUSES, Sided, checked_nodes, cut_weight
+from fastfw._verify.enumeration import bound_by_enumeration
 from fastfw._verify.flows import balanced_flow_bound
 
 # A side may lack 1e-12 of its share, since 0.1 is no exact tenth; and that limit is rounded too.
@@ -95,13 +98,18 @@ def _proven_bound(
     whole = bool((adjacency.data == np.rint(adjacency.data)).all())
     if getattr(certificate, "sources", None) is not None:
         bound = balanced_flow_bound(adjacency, mass, certificate, min_side)
+    elif getattr(certificate, "enumerated", False):
+        bound = bound_by_enumeration(adjacency, mass, min_side)
+    elif components := getattr(certificate, "components", None):
+        proven = partial(_proven_bound, claimed=claimed)
+        bound = bound_by_components(adjacency, mass, components, min_side, proven)
     elif cases := getattr(certificate, "cases", None):
         bound = bound_by_cases(adjacency, mass, cases, min_side)
     else:
         rounds_up = whole and 0 < claimed < 2.0**53
         wanted = math.nextafter(math.ceil(claimed) - 1, math.inf) if rounds_up else claimed
         bound = bisection_bound(adjacency, mass, certificate, min_side, wanted)
-    return float(math.ceil(bound)) if whole else bound
+    return float(math.ceil(bound)) if whole and bound < math.inf else bound
 
 
 def _check_start(result: BalancedClaims) -> None:

@@ -16,6 +16,8 @@ from fastfw._base import memory
 
 import exact_cuts as exact
 
+pytestmark = pytest.mark.usefixtures("relaxations_only")
+
 GRAPH = nx.random_regular_graph(3, 20, seed=1)
 solve = partial(balanced_cut, GRAPH, tol=0, threads=1)
 TRIPS = [("e", "a", 9), ("a", "d", 1), ("d", "b", 8), ("b", "c", 2), ("c", "e", 7), ("c", "d", 1)]
@@ -127,9 +129,20 @@ def test_the_matrix_is_the_cut_and_is_formed_only_if_it_fits(monkeypatch):
 
 
 def test_the_rounds_proof_counts_again_without_a_step():
-    part = balanced_cut(star := nx.star_graph(19), threads=1)
+    part = balanced_cut(clique := nx.complete_graph(20), threads=1)
     assert len(part.certificate.diagonal) == 20
-    again = balanced_cut(star, warm_start=part, max_iter=0)
-    assert again.lower_bound == fastfw.verify(star, again).lower_bound == 10
-    nx.set_edge_attributes(star, 0.5, "weight")
-    assert balanced_cut(star, warm_start=part, max_iter=0).lower_bound <= 5
+    again = balanced_cut(clique, warm_start=part, max_iter=0)
+    assert again.lower_bound == fastfw.verify(clique, again).lower_bound == 100
+    nx.set_edge_attributes(clique, 0.5, "weight")
+    assert balanced_cut(clique, warm_start=part, max_iter=0).lower_bound <= 50
+
+
+def test_the_rounds_begin_when_the_time_limit_has_room_for_them(monkeypatch):
+    """They are priced here as those of a graph of ten thousand nodes would be."""
+    monkeypatch.setattr("fastfw._cuts.balanced.rounds.proof_seconds", lambda order: 50.0)
+    monkeypatch.setattr("fastfw._cuts.balanced.branching._MOST_CASES", 1)
+    solve = partial(balanced_cut, nx.gnp_random_graph(24, 0.5, seed=2), threads=1)
+    unlimited, short, long = solve(), solve(time_limit=60), solve(time_limit=3600)
+    assert "with a time limit" in unlimited.notes[-1]
+    assert "if the run is given over 10" in short.notes[-1]
+    assert long.lower_bound > short.lower_bound and "time limit" not in str(long.notes)

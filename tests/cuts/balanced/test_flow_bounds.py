@@ -21,7 +21,7 @@ DRAWS = int(os.environ.get("FASTFW_DRAWS", "24"))
 
 
 @pytest.fixture(autouse=True)
-def no_rounds(monkeypatch):
+def flows_only(monkeypatch, relaxations_only):
     monkeypatch.setattr(rounds, "memory_limit", lambda: 0)
 
 
@@ -87,12 +87,6 @@ def test_the_unit_of_the_weights_does_not_matter(unit):
     part = fastfw.balanced_cut(adjacency * unit, tol=0.01, threads=1)
     assert (part.status, part.weight) == ("optimal", pytest.approx(4 * unit))
     assert fastfw.verify(adjacency * unit, part).lower_bound >= part.lower_bound
-
-
-def test_a_note_says_when_no_flow_can_help():
-    part = fastfw.balanced_cut(nx.disjoint_union_all([nx.cycle_graph(10)] * 3), threads=1)
-    assert (part.status, part.weight, part.lower_bound) == ("stalled", 2, 0)
-    assert "no component is too heavy" in part.notes[-1]
 
 
 def test_cases_close_what_one_flow_cannot(by_cases, tmp_path):

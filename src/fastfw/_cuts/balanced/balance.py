@@ -6,11 +6,12 @@ from fractions import Fraction
 from numbers import Real
 from typing import Any
 
-from fastfw._base.arrays import Floats
+from fastfw._base.arrays import Floats, least_size
 from fastfw._cuts.balanced.model import SHARE_TOLERANCE, Instance, are_whole
 from fastfw._files.advice import option
 
 DEFAULT_IMBALANCE = 0.03
+_LEAST_SHARE = 1e-180  # the second heaviest node has this much; less could underflow
 
 
 def check_balance(imbalance: object, min_side: object) -> None:
@@ -30,14 +31,14 @@ def check_balance(imbalance: object, min_side: object) -> None:
 def instance_of(
     adjacency: Any, node_weights: Floats, imbalance: float | None, min_side: float | None
 ) -> Instance:
-    """No side may be empty, so the share in force is at least that of the lightest node."""
+    """Each side needs some weight, so the share in force is at least the least that there is."""
     total = math.fsum(node_weights.data)
     if min_side is None:
         imbalance = DEFAULT_IMBALANCE if imbalance is None else _number(imbalance)
         # As the decimal that was typed, and without the cancellation of 1 - 0.995.
         heaviest = (1 + Fraction(repr(imbalance))) * Fraction(_half(node_weights))
         min_side = float(1 - heaviest / Fraction(total))
-    share = max(_number(min_side), float(node_weights.min()) / total)
+    share = max(_number(min_side), least_size(node_weights) / total, _LEAST_SHARE)
     return Instance(adjacency, node_weights, share, imbalance)
 
 

@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.random import Generator
 
+from fastfw._base.interrupts import while_time_lasts
 from fastfw._base.memory import memory_limit
 from fastfw._base.storable import storable
 from fastfw._base.work import Work, seconds_for
@@ -70,7 +71,8 @@ class Branching(DualMethod):
         self._pieces = self._search()
         self._degrees = instance.adjacency.sum(axis=1)
         if isinstance(earlier, CasesMemory) and earlier.edges == instance.adjacency.nnz // 2:
-            self._resume(earlier.cases)
+            with while_time_lasts():
+                self._resume(earlier.cases)
 
     def step(self) -> Work:
         work = next(self._pieces, None)

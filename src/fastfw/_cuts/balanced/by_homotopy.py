@@ -6,6 +6,7 @@ import numpy as np
 from numpy.random import Generator
 
 from fastfw._base.arrays import EPSILON
+from fastfw._base.interrupts import while_time_lasts
 from fastfw._base.memory import check_fits
 from fastfw._base.storable import storable
 from fastfw._cuts.balanced.model import Instance
@@ -45,7 +46,8 @@ def by_homotopy(
 ) -> Solver[Monitor]:
     """`earlier` is the memory of an earlier run. There is no certificate."""
     check_fits(instance.order, bytes_per_pair=_BYTES_PER_PAIR)
-    rounding.search(rng)
+    with while_time_lasts():
+        rounding.search(rng)
     model = _model(instance, rounding.best.weight)
     x, done = model.domain.start(), 0
     if isinstance(earlier, _Memory) and earlier.iterate.x.shape == x.shape:

@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.random import Generator
-from scipy.sparse.csgraph import connected_components
 
 from fastfw._base.arrays import Positions
+from fastfw._base.interrupts import while_time_lasts
 from fastfw._base.storable import storable
 from fastfw._base.to_core import draw_seed
 from fastfw._base.work import Work
@@ -33,6 +33,7 @@ _FINEST = 3e-4  # no smaller share of the bound is worth a pass
 _SWEEPS = 6
 _SWEEP_SHARE = 0.05  # of the flow's work
 _BLUNTING = 4
+_GROWTH = 1.4  # of the landmarks, once the bound has settled
 _SHARP, _CASE_PASSES = 0.008, 24  # the blur from which cases may take over, and what they need
 _FIRST_GAIN = (
     0.005  # the share of the first settled bound that further landmarks are expected to add
@@ -52,7 +53,6 @@ class FlowDual(DualMethod):
     """Strong where proofs run along long paths: meshes, roads, circuits and social graphs.
 
     Attributes:
-        obstacle: Why it proves nothing, if that is known.
         lost_seconds: The work that lost workers have undone.
     """
 
@@ -69,7 +69,7 @@ class FlowDual(DualMethod):
         """`effort` is the seconds of work that the number of landmarks should suit."""
         super().__init__(0.0)
         self.sharpness = math.inf
-        self.obstacle, self.lost_seconds = "", 0.0
+        self.lost_seconds = 0.0
         self._host, self._best = host, BestProof[ProvenCase](host)
         self._instance, self._rounding, self._rng = instance, rounding, rng
         self._tol, self._fine = tol, max(tol, _FINEST)
@@ -78,7 +78,8 @@ class FlowDual(DualMethod):
         self._pieces = self._passes()
         if isinstance(earlier, FlowMemory) and len(earlier.case.cells) == instance.order:
             flows = on_edges(earlier.case.flows, earlier.edges, self._network.edges)
-            self._keep(self._network.prove(earlier.case._replace(flows=flows)))
+            with while_time_lasts():
+                self._keep(self._network.prove(earlier.case._replace(flows=flows)))
             self.sharpness = earlier.sharpness
 
     @property
@@ -123,9 +124,9 @@ class FlowDual(DualMethod):
         return self.best and FlowMemory(self.best.case, self._network.edges, self.sharpness)
 
     def _passes(self) -> Iterator[Work]:
-        if not self._has_giant_component:
-            self.obstacle = "no component is too heavy for one side, and flows then prove nothing"
-            return
+        if (star := self._network.prove_star()).bound > self.proof.bound:
+            self.proof = _proof_by(star)
+            yield Work(0.0, 0.0)
         fresh = self.best is None
         routing = yield from self._start()
         self._plan.base, gain = max(routing.landmarks if fresh else 0, self._plan.base), None
@@ -138,7 +139,7 @@ class FlowDual(DualMethod):
             could_grow = self._can_grow(routing) and not self._should_branch(routing)
             if not (could_grow and self._is_worth(gain / 2)):
                 break
-            yield from self._split(routing, 1.4)
+            yield from self._split(routing, _GROWTH)
             routing.blunten(routing.sharpness / _BLUNTING)
         self.converged = could_grow or routing.has_every_node
 
@@ -238,7 +239,8 @@ class FlowDual(DualMethod):
 
     def _can_grow(self, routing: ElasticRouting) -> bool:
         most = self._plan.most(routing, self._seconds)
-        return 1.03 * routing.landmarks < most and not routing.has_every_node
+        has_room = 1.03 * routing.landmarks < most and not routing.has_every_node
+        return has_room and self._plan.budget.grants(math.ceil(_GROWTH * routing.landmarks) + 2)
 
     def _prove(self, routing: ElasticRouting) -> None:
         if self._keep(self._network.prove(self._network.case_of(routing, _NO_NODES, _NO_SIDES))):
@@ -258,13 +260,6 @@ class FlowDual(DualMethod):
     @cached_property
     def _plan(self) -> LandmarkPlan:
         return LandmarkPlan(self._network, self._effort)
-
-    @property
-    def _has_giant_component(self) -> bool:
-        instance = self._instance
-        components = connected_components(instance.adjacency, directed=False)[1]
-        heaviest = np.bincount(components, instance.node_weights).max()
-        return bool(heaviest > (1 - instance.min_side) * instance.total)
 
 
 def _proof_by(proven: ProvenCase | None) -> Proof:

@@ -5,12 +5,14 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+from scipy.sparse.csgraph import connected_components
 
 from fastfw._base.arrays import Bools, Floats, exact_total
 from fastfw._base.to_core import core_sparse
 
 # A side may fall short of its share by this much of it, since 0.1 is no exact tenth.
 SHARE_TOLERANCE = 1e-12
+_WEIGHTLESS = 1e-30  # of a side's least weight
 
 
 class Instance:
@@ -38,6 +40,11 @@ class Instance:
         """The core's copy of the adjacency matrix."""
         return core_sparse(self.adjacency)
 
+    @cached_property
+    def positive_weights(self) -> Floats:
+        """For the searches and flows, which divide by them. No side's weight shows the change."""
+        return np.maximum(self.node_weights, _WEIGHTLESS * self.least)
+
     def lighter_weight(self, side: Bools) -> float:
         """The node weight of a cut's lighter side."""
         return min(exact_total(self.node_weights[part]) for part in (side, ~side))
@@ -48,6 +55,12 @@ class Instance:
     def rounded_up(self, bound: float) -> float:
         """With whole-number edge weights, every cut weighs a whole number."""
         return float(math.ceil(bound)) if self.has_whole_edges else bound
+
+    @cached_property
+    def outlying(self) -> float:
+        """The node weight outside the heaviest component, over a side's least."""
+        components = connected_components(self.adjacency, directed=False)[1]
+        return float(np.sort(np.bincount(components, self.node_weights))[:-1].sum()) / self.least
 
     @cached_property
     def has_whole_edges(self) -> bool:

@@ -74,7 +74,7 @@ class Network:
 
     def routing(self, kept: Indices, rng: Generator) -> ElasticRouting:
         """With no landmarks yet."""
-        floor, mass = self.congestion / _FOLDING_ROOM, self._instance.node_weights
+        floor, mass = self.congestion / _FOLDING_ROOM, self._instance.positive_weights
         flow = self.host.flow(_core.ElasticFlow, self.capacities, mass, floor, kept)
         crossing = crossing_weights(self._instance.adjacency, self._cut.side)
         return ElasticRouting(flow, self.host, self._least, self._home, len(crossing), rng)
@@ -99,10 +99,28 @@ class Network:
         bound, levels = self._prover.bound(demands, sums)
         return ProvenCase(bound, case, levels)
 
+    def prove_star(self) -> ProvenCase:
+        """The node of the highest degree fills its own edges, and nothing else flows.
+
+        That settles a graph in which a hub reaches most nodes. Passes would only creep towards it.
+        """
+        order, adjacency = self._instance.order, self._tied
+        hub = int(adjacency.sum(axis=1).argmax())
+        arcs = slice(*adjacency.indptr[hub : hub + 2])
+        ends = adjacency.indices[arcs].astype(np.int64)
+        spokes = np.searchsorted(self.edges, np.minimum(ends, hub) * order + np.maximum(ends, hub))
+        flows = np.zeros((1, len(self.edges)), np.float32)
+        flows[0, spokes] = np.sign(ends - hub) * np.minimum(
+            adjacency.data[arcs] / self.unit, _HEAVY
+        )
+        sources, cells = np.array([hub], np.int32), np.zeros(order, np.int32)
+        return self.prove(Case(sources[:0], np.empty(0, bool), sources, cells, 0.0, flows))
+
     @cached_property
     def _prover(self) -> BalancedProver:
         flow_edges = None if self._flow_edges is self.edges else self._flow_edges
-        return BalancedProver(self._tied, self._instance.node_weights, self._least, flow_edges)
+        mass, faint = self._instance.node_weights, _LIGHT * self.unit
+        return BalancedProver(self._tied, mass, self._least, flow_edges, faint)
 
     @cached_property
     def _flow_edges(self) -> Positions:

@@ -3,6 +3,7 @@
 from typing import Any
 
 import numpy as np
+from scipy import sparse
 
 from fastfw import _core
 from fastfw._base.arrays import Floats, Positions
@@ -15,10 +16,22 @@ class BalancedProver:
     """Works from the weights as they were given, and trusts nothing about the flows."""
 
     def __init__(
-        self, adjacency: Any, node_weights: Floats, least: float, flow_edges: Positions | None
+        self,
+        adjacency: Any,
+        node_weights: Floats,
+        least: float,
+        flow_edges: Positions | None,
+        faint: float = 0.0,
     ) -> None:
-        """`flow_edges` are those that the flows run along, if they are more than the graph's."""
-        self._given = adjacency, node_weights, least, flow_edges
+        """`flow_edges` are those that the flows run along, if they are more than the graph's.
+
+        The flows take edges lighter than `faint` for heavier, so what they send there is dropped.
+        """
+        self._given = adjacency, node_weights, least, flow_edges, faint
+        self._faint = np.empty(0, np.intp)
+        if adjacency.data.min() < faint:
+            weights = sparse.triu(adjacency, 1, format="csr").sorted_indices().data
+            self._faint = np.flatnonzero(weights < faint)
         self._core = _core.BalancedProver(core_sparse(adjacency), node_weights, least)
         self._edges = None if flow_edges is None else (flow_edges, edge_numbers(adjacency))
         self.columns: int = adjacency.nnz // 2
@@ -28,7 +41,9 @@ class BalancedProver:
 
     def rows(self, flow: _core.ElasticFlow, landmarks: Indices) -> Singles:
         rows = flow.flows(landmarks)
-        return rows if self._edges is None else _moved(rows, *self._edges)
+        rows = rows if self._edges is None else _moved(rows, *self._edges)
+        rows[:, self._faint] = 0
+        return rows
 
     def sums(self, demands: tuple[Any, ...], landmarks: Indices, rows: Singles) -> Floats:
         """The demands are the sources, the cells, the scale, `home` and the parted nodes."""

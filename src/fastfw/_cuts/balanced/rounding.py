@@ -17,7 +17,7 @@ from fastfw._cuts.balanced.model import Instance, are_whole
 from fastfw._cuts.crossing import crossing_weights
 from fastfw._cuts.multilevel import DEFAULT_SEED, Request, multilevel_cuts
 
-_MOST_ENUMERATED = 20  # nodes
+MOST_ENUMERATED = 20  # nodes
 _MANY_ARCS = 300_000
 _TRIES = 4  # in a batch of multilevel cuts
 _MULTILEVEL_SHARE = 0.25  # of the search's work
@@ -62,7 +62,7 @@ class Rounding:
         self._best = Cut(instance, first_cut(instance, known, labels))
         # The core sums fractions in its own way, and must not pass a side that is just too light.
         least = instance.least * (1 if are_whole(instance.node_weights) else 1 + 8 * EPSILON)
-        self._search = _core.BalancedSearch(instance.edges, instance.node_weights, least)
+        self._search = _core.BalancedSearch(instance.edges, instance.positive_weights, least)
         self._search.offer(self._best.side[np.newaxis])
         self._priced = self._best.weight
         imbalance = 1 - 2 * instance.min_side if instance.imbalance is None else instance.imbalance
@@ -106,7 +106,7 @@ class Rounding:
         instance, before, multilevel = self._instance, self._search.steps, 0.0
         if self.exhausted:
             return Work(0.0, seconds_for(passes=1))
-        if instance.order <= _MOST_ENUMERATED:
+        if instance.order <= MOST_ENUMERATED:
             self._search.enumerate()
             self.exhausted = True
         elif self._multilevel_seconds <= _MULTILEVEL_SHARE * self._searched_seconds:

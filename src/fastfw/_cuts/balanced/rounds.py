@@ -9,7 +9,8 @@ from numpy.random import Generator
 from numpy.typing import NDArray
 
 from fastfw._base.arrays import Floats
-from fastfw._base.memory import memory_limit
+from fastfw._base.interrupts import while_time_lasts
+from fastfw._base.memory import memory_limit, need_and_limit, reserve
 from fastfw._base.storable import storable
 from fastfw._base.work import Work, proof_seconds, seconds_for
 from fastfw._cuts.balanced.dual_method import DualMethod
@@ -54,7 +55,8 @@ class _Estimate(NamedTuple):
 class RoundsDual(DualMethod):
     """Solves the whole SDP, so it proves most on dense graphs, where no flow is tight.
 
-    It is not alive if its dense matrices do not fit.
+    Attributes:
+        obstacle: Why it cannot run, if its dense matrices do not fit.
     """
 
     def __init__(
@@ -63,7 +65,9 @@ class RoundsDual(DualMethod):
         d, arcs = instance.order, instance.adjacency.nnz
         seconds = seconds_for(first_rounds=1, first_round_nodes=d, first_round_arcs=arcs)
         super().__init__(_FIRST_ROUNDS * seconds + proof_seconds(d))
-        self.alive = _BYTES_PER_PAIR * d**2 <= memory_limit()
+        self.obstacle, self._bytes = "", _BYTES_PER_PAIR * d**2
+        if self._bytes > memory_limit():
+            self._give_up()
         self._instance, self._rounding, self._tol, self._rng = instance, rounding, tol, rng
         fits = isinstance(earlier, RoundsMemory) and len(earlier.factor) == d + BALLAST
         self._earlier = earlier if fits and isinstance(earlier, RoundsMemory) else None
@@ -73,14 +77,19 @@ class RoundsDual(DualMethod):
         self._errors: list[float] = []  # the least so far, after each round
         self._tops: list[float] = []  # each round's guess at the optimum, from above
         self._proof_credit = self._sweep_credit = 0.0  # in seconds
-        if self.alive and self._earlier and isinstance(self._earlier.best, BisectionCertificate):
-            self._prove_again(self._earlier.best)
+        best = self._earlier and self._earlier.best
+        if self.alive and isinstance(best, BisectionCertificate) and reserve("SDP", self._bytes):
+            with while_time_lasts():
+                self._prove_again(best)
 
     @property
     def closing_seconds(self) -> float:
         return 0.0 if self._unproven is None else self._proof_seconds
 
     def step(self) -> Work:
+        if self._rounds is None and not reserve("SDP", self._bytes):
+            self._give_up()
+            return Work(0.0, 0.0)
         rounds = self._rounds or self._start()
         state, relaxation = rounds.step(), self._relaxation
         self.step_seconds = seconds = state.work.seconds
@@ -133,6 +142,9 @@ class RoundsDual(DualMethod):
     @cached_property
     def _relaxation(self) -> Relaxation:
         return Relaxation(self._instance, self._rounding.best.weight)
+
+    def _give_up(self) -> None:
+        self.alive, self.obstacle = False, f"its matrices {need_and_limit(self._bytes)}"
 
     def _prove_again(self, old: BisectionCertificate) -> None:
         relaxation, unit = self._relaxation, self._relaxation.unit

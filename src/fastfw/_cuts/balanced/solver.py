@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from functools import partial
 from typing import NamedTuple
 
 from numpy.random import Generator
@@ -9,7 +10,9 @@ from numpy.random import Generator
 from fastfw._base.storable import storable
 from fastfw._base.work import Work
 from fastfw._cuts.balanced.branching import Branching, CasesMemory
+from fastfw._cuts.balanced.components import ByComponents, ComponentMemory
 from fastfw._cuts.balanced.dual_method import DualMethod
+from fastfw._cuts.balanced.enumeration import Enumeration
 from fastfw._cuts.balanced.flow import FlowDual, FlowMemory
 from fastfw._cuts.balanced.model import Instance
 from fastfw._cuts.balanced.rounding import Rounding
@@ -28,6 +31,11 @@ _EFFORT_TURNS, _LEAST_EFFORT, _MOST_EFFORT = 15_000, 26.0, 900.0
 # Of the work, for the search: while its latest gain is recent, and afterwards.
 _EAGER_SHARE, _PATIENT_SHARE = 0.25, 0.05
 _LAST_SEARCHES = 4  # that must fail before the run ends
+_ROUNDS_ROOM = 2  # the rounds begin only if there is time for so many of their first bounds
+# A flow over the whole graph weakens as a side fills up with other components, and from 1 on it
+# proves nothing. From this share of a side, the components are bounded one by one, unless a cluster
+# is there to hold the flow.
+_OUTLYING = 0.2
 _LEAD = 5  # the method with the best bound gets this many times another's time
 
 
@@ -36,6 +44,7 @@ class _Memory(NamedTuple):
     flow: FlowMemory | None = None
     rounds: RoundsMemory | None = None
     cases: CasesMemory | None = None
+    components: tuple[ComponentMemory, ...] = ()
 
 
 class DefaultMethod:
@@ -57,8 +66,14 @@ class DefaultMethod:
         self._flow = FlowDual(instance, rounding, options.tol, effort, rng, earlier.flow, host)
         self._rounds = RoundsDual(instance, rounding, options.tol, rng, earlier.rounds)
         self._branching = Branching(instance, rounding, self._flow, rng, earlier.cases)
+        self._enumeration = Enumeration(instance)
+        method = partial(_method, options=options, rng=rng, host=Host())
+        self._components = ByComponents(instance, method, earlier.components)
+        self._most_outlying = _OUTLYING if host.local_bytes == math.inf else 1.0
         # In a tie the first one's proof is reported, which is the simplest.
-        self._seconds = dict.fromkeys((self._flow, self._rounds, self._branching), 0.0)
+        duals = self._enumeration, self._flow, self._rounds, self._branching, self._components
+        self._seconds = dict.fromkeys(duals, 0.0)
+        self._time_limit = options.time_limit
         self._searched, self._eager_until = 0.0, effort / 25
         self._status: Status | None = None
 
@@ -86,30 +101,37 @@ class DefaultMethod:
         return self._flow.fetch()
 
     def memory(self, steps: int) -> _Memory:
-        return _Memory(self._flow.memory(), self._rounds.memory(), self._branching.memory())
+        cases, components = self._branching.memory(), self._components.memory()
+        return _Memory(self._flow.memory(), self._rounds.memory(), cases, components)
 
     def notes(self, status: Status) -> tuple[str, ...]:
         """Why the gap stays."""
         if status not in (Status.CONVERGED, Status.STALLED):
             return ()
-        if self._flow.obstacle and not self._rounds.proof.bound:
-            return (f"the gap stays because {self._flow.obstacle}",)
-        if self._hopeful():
+        if self._enumeration.converged:
+            return ("every cut was tried, and the gap is only what rounding leaves",)
+        if self._hopeful() and self._time_limit is None:
             return ("the bound may rise further: with a time limit, the run goes on until then",)
+        if self._hopeful():
+            seconds = _ROUNDS_ROOM * self._rounds.step_seconds + self._spent
+            return (f"the SDP may raise the bound, if the run is given over {seconds:,.0f} s",)
+        if self._rounds.obstacle:
+            return (f"the gap stays, and the SDP might close it, but {self._rounds.obstacle}",)
         return ("the gap stays because the relaxations lie below the best cut that was found",)
 
     def steps(self) -> Iterator[Step]:
         constraints = max(1, Triangles(self._instance.order).count)
         is_fetched = False
         while not is_fetched:
-            for work in self._works():
+            for work in self.works():
                 yield Step(work.evaluations / constraints)
             self.conclude()
             is_fetched = self.fetch()
         if any(dual.converged for dual in self._seconds):
             self._status = Status.CONVERGED
 
-    def _works(self) -> Iterator[Work]:
+    def works(self) -> Iterator[Work]:
+        """The pieces of work, until none is worth doing."""
         while (dual := self._next_dual()) is not None:
             share = _EAGER_SHARE if self._searched < self._eager_until else _PATIENT_SHARE
             if self._searched <= share * self._spent and not self._rounding.exhausted:
@@ -120,6 +142,8 @@ class DefaultMethod:
             yield work
         failures = 0
         while failures < _LAST_SEARCHES and self._spent < self._effort:
+            if self._rounding.exhausted:
+                return
             before = self._rounding.best.weight
             yield self._search()
             failures = failures + 1 if self._rounding.best.weight == before else 0
@@ -141,16 +165,26 @@ class DefaultMethod:
         return min(duals, key=lambda dual: self._seconds[dual] / (_LEAD if dual is leader else 1))
 
     def _hopeful(self) -> list[DualMethod]:
-        bound = self._bound(self._leader)
-        duals = (self._flow if self._flow.alive else self._branching, self._rounds)
+        if self._enumeration.alive or self._enumeration.converged:
+            return [self._enumeration] * self._enumeration.alive
+        bound, duals = self._bound(self._leader), (self._by_flows, self._rounds)
         return [dual for dual in duals if dual.alive and (dual.reach > bound or dual is duals[0])]
+
+    @property
+    def _by_flows(self) -> DualMethod:
+        if self._instance.outlying >= self._most_outlying:
+            return self._components
+        return self._flow if self._flow.alive else self._branching
 
     @property
     def _rounds_are_due(self) -> bool:
         """They cost more, and are worth more where the flows leave a wider gap."""
         cost = self._rounds.step_seconds
-        if not (self._flow.alive or self._branching.alive):
-            return 2 * cost < min(max(self._planned, self._spent), self._effort - self._spent)
+        if not self._by_flows.alive:
+            room = max(self._planned, self._spent, (self._time_limit or 0.0) - self._spent)
+            return _ROUNDS_ROOM * cost < min(room, self._effort - self._spent)
+        if self._by_flows is self._components:
+            return False  # each component has rounds of its own
         gap = 1.0 if self._flow.is_crowded else 1 - self._flow.reach / self._rounding.best.weight
         return cost < self._spent * max(8 * max(gap, 0) ** 2, 0.1)
 
@@ -179,6 +213,17 @@ def by_default_method(
     host: Host,
 ) -> Solver[DefaultMethod]:
     """The bound of an earlier run counts once it is proven again, for this graph and balance."""
-    memory = earlier if isinstance(earlier, _Memory) else _Memory()
-    method = DefaultMethod(instance, rounding, memory, options, rng, host)
+    method = _method(instance, rounding, earlier, options, rng, host)
     return Solver("auto", method.steps(), method, method.memory, fetch=method.fetch)
+
+
+def _method(
+    instance: Instance,
+    rounding: Rounding,
+    earlier: object,
+    options: Options,
+    rng: Generator,
+    host: Host,
+) -> DefaultMethod:
+    memory = earlier if isinstance(earlier, _Memory) else _Memory()
+    return DefaultMethod(instance, rounding, memory, options, rng, host)

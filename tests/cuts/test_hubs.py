@@ -1,0 +1,22 @@
+"""A hub's own edges prove its cuts, without a dense matrix or a landmark for every node."""
+
+import networkx as nx
+import pytest
+
+import fastfw
+
+SPIDER = nx.Graph([edge for n in range(2500) for edge in [("hub", n), (n, -n - 1)]])
+
+
+@pytest.mark.parametrize("graph", [nx.star_graph(4000), nx.windmill_graph(2000, 3), SPIDER])
+def test_a_few_landmarks_prove_the_sparsest_cut(graph):
+    cut = fastfw.sparsest_cut(nx.to_scipy_sparse_array(graph), threads=1)
+    assert cut.status == "optimal" and len(cut.certificate.sources) < 100
+
+
+@pytest.mark.parametrize("graph", [nx.star_graph(4000), nx.windmill_graph(2000, 3)])
+def test_the_hub_alone_proves_the_balanced_cut(graph):
+    adjacency = nx.to_scipy_sparse_array(graph)
+    part = fastfw.balanced_cut(adjacency, min_side=0.4, threads=1)
+    assert (part.status, part.certificate.sources.tolist()) == ("optimal", [0])
+    assert fastfw.verify(adjacency, part).lower_bound == 1601  # each node that is parted from it
