@@ -110,7 +110,7 @@ def test_node_weights(cut, tmp_path, weights, sparsity):
         ("a 1\nb 1\nc 1\n", "no weight for node 'd'"),
         ("a x\nb 1\nc 1\nd 1\n", "line 1"),
         ("a 1\nb 1\nc 1\nd 1\na 2\n", "line 5: node 'a' has two weights"),
-        ("a 1\nb 1\nc 0\nd 1\n", "node 'c' has the weight 0"),
+        ("a 1\nb 1\nc 1e95\nd 1\n", "node 'c' has the weight 1e"),
         ("1\n2\n", "2 weights for 4 nodes"),
     ],
 )
