@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import chain
-from numbers import Integral, Real
+from numbers import Integral, Number
 from typing import Any
 
 import numpy as np
@@ -79,7 +79,7 @@ def _square(rows: Sequence[Any], reading: Reading, kinds: set[type]) -> Graph | 
     """None for edges. Two or three of those are as square as a matrix, and mostly tuples."""
     if len(rows) > 3 or not kinds <= {tuple, list}:
         return from_matrix(rows, reading)
-    if not all(isinstance(entry, Real) for entry in chain(*rows)):
+    if not all(isinstance(entry, Number) for entry in chain(*rows)):
         return None
     values = np.array(rows, object)
     symmetric = np.array_equal(values, values.T)
@@ -93,7 +93,11 @@ def _square(rows: Sequence[Any], reading: Reading, kinds: set[type]) -> Graph | 
     if unlike_edges or len(rows) < 2 or (symmetric and not values.diagonal().any()):
         return from_matrix(rows, reading)
     if not symmetric:
-        raise AmbiguousError("as an adjacency matrix, the rows are not symmetric", AS_EDGES)
+        raise AmbiguousError(
+            "as an adjacency matrix, the rows are not symmetric",
+            AS_EDGES,
+            *[_AS_MATRIX][: not reading.weighted],
+        )
     graph = from_matrix(rows, reading)
     return replace(graph, notes=(f"read as an adjacency matrix; {AS_EDGES}", *graph.notes))
 
