@@ -69,7 +69,8 @@ def test_also_while_metis_is_at_work(client, lose_at, monkeypatch):
 @pytest.mark.parametrize(
     "request_name", ["build", "start", "held", "values", "extrapolate", "keep_rows", "rows"]
 )
-def test_so_does_a_balanced_cut(request_name, client, lose_at):
+def test_so_does_a_balanced_cut(request_name, client, lose_at, metis):
+    """The run must take the course in which each of these requests comes up."""
     lose_at(request_name)
     assert_whole(WIDE_GRID, fastfw.balanced_cut(WIDE_GRID, client=client), ONE_LOST)
 

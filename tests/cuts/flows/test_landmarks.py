@@ -71,7 +71,9 @@ def test_a_flow_is_a_dual_solution_of_the_sdp(steps, rng):
 @pytest.mark.parametrize(
     "family", ["grid", "tree", "cycle", "geometric", "star", "grid, spread weights"]
 )
-def test_a_few_landmarks_prove_larger_graphs(family, monkeypatch):
+def test_a_few_landmarks_prove_larger_graphs(family, monkeypatch, request):
+    if family == "geometric":  # sweeps find its cut only after the cells have split further
+        request.getfixturevalue("metis")
     monkeypatch.setattr(auto, "memory_limit", lambda: 0)
     graph = FAMILIES[family](2100, 1)
     cut = fastfw.sparsest_cut(graph, tol=1e-2)
@@ -79,7 +81,7 @@ def test_a_few_landmarks_prove_larger_graphs(family, monkeypatch):
     fastfw.verify(graph, cut)
 
 
-def test_roads_are_proven_with_either_node_weights(road_cut):
+def test_roads_are_proven_with_either_node_weights(metis, road_cut):
     adjacency, cut = road_cut
     by_degree = fastfw.sparsest_cut(adjacency, node_weights="degree")
     for result in cut, by_degree:

@@ -152,7 +152,7 @@ class _BalancedCut(Application[BalancedCutResult]):
 
     def reported(self, result: BalancedCutResult) -> BalancedCutResult:
         notes = notes_for_result(self._graph, tight=result.status is Status.OPTIMAL)
-        result = replace(result, notes=(*notes, *result.notes, *self._host.notes, *metis_notes()))
+        result = replace(result, notes=(*notes, *metis_notes(), *result.notes, *self._host.notes))
         return result if self._start is None else with_start(result, self._start.weight)
 
     def start(

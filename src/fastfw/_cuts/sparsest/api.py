@@ -140,7 +140,7 @@ class _SparsestCut(Application[CutResult]):
 
     def reported(self, result: CutResult) -> CutResult:
         notes = notes_for_result(self._graph, tight=result.status is Status.OPTIMAL)
-        return replace(result, notes=(*notes, *result.notes, *self._host.notes, *metis_notes()))
+        return replace(result, notes=(*notes, *metis_notes(), *result.notes, *self._host.notes))
 
     def start(
         self, options: Options, rng: Generator, earlier: CutResult | None
