@@ -2,6 +2,7 @@
 
 import argparse
 import os
+from dataclasses import replace
 
 from fastfw import Graph, read_graph
 from fastfw._base.arrays import Bools
@@ -9,7 +10,7 @@ from fastfw._cli.output import Line
 from fastfw._files.graphs import FORMATS
 from fastfw._files.graphs.given_weights import chosen_node_weights
 from fastfw._files.graphs.node_weights import read_node_weights
-from fastfw._files.node_order import Matched
+from fastfw._files.node_order import Matched, order_notes
 from fastfw._files.text.fields import counted
 
 _SWITCHES = {
@@ -59,8 +60,11 @@ def weighted_graph(parsed: argparse.Namespace, *, own: bool) -> tuple[Graph, Mat
     graph, given = flagged_graph(parsed), parsed.node_weights
     attributes = graph._node_data.attributes if graph._node_data else {}
     # A name that is neither gets the message about attributes, if the nodes have any.
-    if given not in (None, "unit", "degree") and (os.path.exists(given) or not attributes):
-        given, _ = read_node_weights(given, graph.labels, parsed.encoding, graph._whole)
+    is_file = given is not None and (given == "-" or os.path.exists(given) or not attributes)
+    if is_file and given not in ("unit", "degree"):
+        given, by_name = read_node_weights(given, graph.labels, parsed.encoding, graph._whole)
+        notes = () if by_name else order_notes("the file of node weights", graph.labels)
+        graph = replace(graph, notes=(*graph.notes, *notes))
     graph, weights = chosen_node_weights(graph, given, own=own)
     return graph, Matched(weights)
 
