@@ -9,6 +9,7 @@ from numpy.testing import assert_allclose
 
 import fastfw
 from fastfw import Problem, solve, verify
+from fastfw._programs.units.by_stages import first_stage
 from fastfw._programs.units.equilibration import diagonal_sizes
 from fastfw.constraints import Bounds, Rows
 from fastfw.domains import Box, Spectrahedron
@@ -100,11 +101,20 @@ def test_the_guessed_sizes_follow_the_units(kind):
 @pytest.mark.parametrize("kind", [ring_cut, bounded_variance, nearest_correlation])
 def test_a_run_in_single_steps_verifies_and_gets_there(kind, tmp_path):
     problem, optimum = kind(units(1e4))
-    for steps in [0, 1, 1, 2, 3, 100]:
+    for steps in [0, 1, 16, 1, 1, 2, 100]:
         result = solve(problem, threads=1, max_iter=steps, checkpoint=tmp_path / "run.npz")
         verify(problem, fastfw.load(tmp_path / "run.npz"))
     assert result.status in ("optimal", "converged")
     assert result.objective == pytest.approx(optimum, rel=1e-3)
+
+
+def test_loose_bounds_that_only_look_like_units_cost_no_rounds(rng):
+    cost, rows = Linear(np.eye(ORDER) + RING / 4), Rows(DIAGONAL[0] + RING, Point(3))
+    loose = Bounds(upper=np.where(np.eye(ORDER) > 0, 1e4 * units(1e4), np.inf))
+    problem = Problem(cost, Spectrahedron(ORDER, 1e7, at_most=True), [rows, loose])
+    assert first_stage(problem) is not None
+    result = solve(problem, threads=1, max_iter=150)
+    assert result.status == "converged" and result.certificate.units is None
 
 
 def test_a_contradiction_among_the_small_entries_is_proven():

@@ -1,14 +1,16 @@
 """The default method on a problem whose entries are in mixed units.
 
-Penalties, descents and the tests for convergence all take the entries of x to be alike in size. So
-the method runs on a rescaled problem: roughly at first, which corrects the units and tells the
-size of the objective, and then tilted, to the end. If that fails, it runs on the given problem.
+Penalties, descents and the tests for convergence all take the entries of x to be alike in size. If
+a short trial does not solve the given problem, the method runs on a rescaled one: roughly at first,
+which corrects the units and tells the size of the objective, and then tilted, to the end. If that
+fails, the trial goes on.
 """
 
 import math
 from collections.abc import Callable, Iterator
 from contextlib import suppress
-from typing import Any, NamedTuple
+from functools import cache
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 from numpy.random import Generator
@@ -16,7 +18,7 @@ from numpy.random import Generator
 from fastfw import domains
 from fastfw._base.arrays import Floats
 from fastfw._base.storable import storable
-from fastfw._methods.step import Step
+from fastfw._methods.step import Pause, Step
 from fastfw._model.points import Point, stretched
 from fastfw._programs.bounds import ProgramBounds
 from fastfw._programs.default_method import DefaultMethod
@@ -30,6 +32,7 @@ from fastfw._run.status import Status
 # Up to these ratios of sizes, the method copes as well without rescaling. A few sizes of a diagonal
 # may be badly guessed, so its extremes must differ more than its quartiles.
 _MIXED_EXTREMES, _MIXED_QUARTILES, _MIXED_BOX = 1e3, 8.0, 1e6
+_TRIAL = 15  # rounds on the given problem; most that only seem to be mixed need fewer
 _ROUGH = 0.03  # an error at which the sizes of x and of the objective are known
 _ROOM = 4.0  # the bound on the trace of Z is at least so many times the trace
 _FULL = 0.8  # of that bound; a trace above this share may have been held down
@@ -87,13 +90,14 @@ class Stages:
         memory: object,
         rng: Generator,
     ) -> None:
-        self._problem, self._bounds, self._unscaled, self._rng = problem, bounds, unscaled, rng
+        self._problem, self._bounds, self._rng = problem, bounds, rng
         self._stage: Stage | None = None
         self._best: tuple[float, Iterate | None] = math.inf, None  # with its error
         self._error, self._converged = math.inf, False  # of the latest x
+        self._unscaled, self._start = cache(unscaled), start
+        self._fresh: Stage | None = first  # to follow a remembered one, whose data may have changed
         resumed = isinstance(memory, Stage) and memory.sizes.shape == first.sizes.shape
-        self._fresh = first if resumed else None  # the data may have changed
-        self._begin(memory if resumed and isinstance(memory, Stage) else first, start)
+        self._begin(cast(Stage, memory) if resumed else None, start)
         self.solver: Solver[Monitor] = Solver("auto", self._steps(), self, self._memory)
 
     @property
@@ -125,6 +129,20 @@ class Stages:
                 bounds.review(best)
 
     def _steps(self) -> Iterator[Step]:
+        bounds = self._bounds
+        if self._stage is None:
+            rounds = 0
+            for step in self._current.steps:
+                yield step
+                if (rounds := rounds + (not isinstance(step, Pause))) == _TRIAL:
+                    break
+            self.conclude()
+            if self.state.status or self.state.gap <= bounds.tol:
+                return
+            assert bounds.iterate is not None
+            self._best = bounds.error(bounds.iterate, bounds.lower), bounds.iterate
+            first, self._fresh = self._fresh, None
+            self._begin(first, self._start)
         while (stage := self._stage) is not None:
             found = self._found
             for step in self._current.steps:
@@ -137,7 +155,7 @@ class Stages:
                 self.conclude()
                 if self._converged:
                     return
-            self._begin(self._after(stage), stretched(self._bounds.point, self._bounds.length))
+            self._begin(self._after(stage), stretched(bounds.point, bounds.length))
         yield from self._current.steps
 
     def _is_rough(self) -> bool:
