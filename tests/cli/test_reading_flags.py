@@ -64,6 +64,14 @@ def test_node_weights_are_an_attribute_or_a_file(command, report):
         assert any("order" in note for note in notes) == (given == "plain")
 
 
+def test_a_result_may_name_labelled_nodes_by_their_ids(report):
+    graph = nx.path_graph(["n0", "n1", "n2", "n3"])
+    fastfw.sparsest_cut(graph).save("result")
+    nx.set_node_attributes(graph, dict(zip(graph, "dacb", strict=True)), "label")
+    nx.write_graphml(graph, "g.graphml")
+    assert "'n0' is taken for 'd'" in report("verify g.graphml result")["notes"][-1]
+
+
 def test_verify_refuses_a_keyword_for_another_kind_of_input():
     points = [[0.0], [1.0], [5.0]]
     with pytest.raises(ValueError, match="ends says how to read a graph"):

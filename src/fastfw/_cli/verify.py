@@ -13,6 +13,7 @@ from typing import Any, NamedTuple
 from fastfw import (
     BalancedCutResult,
     CutResult,
+    Graph,
     KMeansResult,
     Result,
     Verification,
@@ -91,11 +92,7 @@ def _of_cut(parsed: argparse.Namespace, result: CutResult | BalancedCutResult) -
             graph = component
     weighted = not parsed.unweighted and (graph.adjacency.data != 1).any()
     with _rejecting(parsed, "--unweighted or --weight" if weighted else None):
-        if (
-            len(result.labels) == graph.nodes
-            and pairings(result.labels, graph.labels)[0].defies_names
-        ):
-            raise VerificationError("its nodes do not have the names of the graph's")
+        _check_names(result, graph)
         found = verify(graph, result)
     graph = replace(graph, notes=(*graph.notes, *getattr(found, "notes", ())))
     keys = {"nodes": graph.nodes, "edges": graph.edges, "notes": graph.notes}
@@ -114,6 +111,14 @@ def _of_cut(parsed: argparse.Namespace, result: CutResult | BalancedCutResult) -
             weight_bound_row(result),
         ]
     return _Report(found, [*graph_rows(graph), *rows], keys)
+
+
+def _check_names(result: CutResult | BalancedCutResult, graph: Graph) -> None:
+    """Nodes that have a label also have an id, by which a result may name them."""
+    has_ids = graph._node_data and "label" in map(str.lower, graph._node_data.attributes)
+    is_comparable = len(result.labels) == graph.nodes and not has_ids
+    if is_comparable and pairings(result.labels, graph.labels)[0].defies_names:
+        raise VerificationError("its nodes do not have the names of the graph's")
 
 
 def _of_clusters(parsed: argparse.Namespace, result: KMeansResult) -> _Report:
