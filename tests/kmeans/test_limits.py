@@ -124,3 +124,12 @@ def test_the_estimator_takes_sparse_rows(form, rng):
     assert_allclose(thin.transform(rows), truth, atol=1e-6)
     assert_array_equal(thin.predict(rows), truth.argmin(axis=1))
     assert thin.score(rows) == pytest.approx(-np.square(truth.min(axis=1)).sum())
+
+
+@pytest.mark.parametrize("formulation", ["basic", "paper"])
+def test_a_dense_warm_start_is_taken_as_it_is(formulation, rng):
+    points, weights = rng.standard_normal((15, 2)), 30 * rng.random(15) + 1
+    keywords = {"method": "hcgm", "formulation": formulation, "sample_weight": weights, "tol": 0}
+    first = fastfw.kmeans(points, 3, max_iter=30, threads=1, **keywords)
+    again = fastfw.kmeans(points, 3, max_iter=0, warm_start=first, threads=1, **keywords)
+    assert_allclose(again.x, first.x, atol=1e-12)

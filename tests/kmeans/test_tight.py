@@ -228,7 +228,7 @@ def test_the_command_takes_weights_from_a_column_or_a_file(tmp_path, capsys):
 
 def test_rows_that_do_not_fit_are_left_out(monkeypatch):
     points = np.random.default_rng(0).random((40, 2))
-    monkeypatch.setattr("fastfw._kmeans.api.memory_limit", lambda: 50 * 40**2)
+    monkeypatch.setattr("fastfw._kmeans.solver.memory_limit", lambda: 50 * 40**2)
     result = fastfw.kmeans(points, 4)
     assert result.lower_bound == fastfw.kmeans(points, 4, formulation="basic").lower_bound
     assert result.status == "converged" and "rows were left out: they need" in result.notes[-1]

@@ -13,7 +13,7 @@ from fastfw._base.memory import check_bytes
 SMALLEST, LARGEST = 1e-60, 1e60  # a product of four such numbers is still in range
 BYTES_PER_ENTRY = 56  # of x or of the points: a solver holds about seven arrays of their size
 _BYTES_TO_COPY = 16
-_FEW = 100_000  # entries, which are copied sooner than the memory is asked for
+_FEW = 1_000_000  # entries, which are copied sooner than the memory is asked for
 
 
 def check_number(name: str, value: object, *, positive: bool = False, finite: bool = True) -> None:

@@ -4,15 +4,14 @@ import math
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
-from typing import Any, cast
+from typing import Any
 
 import numpy as np
 from numpy.random import Generator
 from scipy import sparse
 
-from fastfw._base.arrays import Floats
 from fastfw._base.checks import BYTES_PER_ENTRY, SMALLEST, check_choice, check_integer
-from fastfw._base.memory import check_bytes, check_fits, memory_limit, need_and_limit
+from fastfw._base.memory import check_bytes, memory_limit
 from fastfw._files.atomic import FilePath
 from fastfw._files.points.given import (
     checked_sample_weight,
@@ -24,28 +23,23 @@ from fastfw._files.points.read import Points
 from fastfw._files.points.titles import Columns
 from fastfw._files.saved.checkpoint import Match
 from fastfw._files.text.fields import counted
-from fastfw._kmeans.bounds import FoldedBounds, KMeansBounds, PaperBounds
+from fastfw._kmeans.bounds import KMeansBounds
 from fastfw._kmeans.certificate import ClustersCertificate
 from fastfw._kmeans.clustering import Clustering, evident_clustering
-from fastfw._kmeans.model import Relaxation
-from fastfw._kmeans.paper import paper_model
 from fastfw._kmeans.result import KMeansResult
 from fastfw._kmeans.rounding import Rounding
 from fastfw._kmeans.setting_up import SettingUp
 from fastfw._kmeans.sites import Sites
-from fastfw._kmeans.tightening import Tightening, by_basic_rounds
+from fastfw._kmeans.solver import check_memory, kmeans_solver
 from fastfw._methods import Method
-from fastfw._model.points import BlockPoint, Point
-from fastfw._relaxation.by_homotopy import STEPS, by_homotopy
+from fastfw._model.points import Point
+from fastfw._relaxation.by_homotopy import STEPS
 from fastfw._run.application import Application, Monitor, Run, Solver, solved
 from fastfw._run.driver import run
 from fastfw._run.options import Options
 from fastfw._run.status import Progress
 
 FORMULATIONS = ("tight", "basic", "paper")
-
-_BYTES_PER_PAIR, _BYTES_FOR_ROWS, _BYTES_FOR_WEIGHTS = 40, 32, 24
-_BYTES_PER_MEMBERSHIP = 24
 
 
 def kmeans(
@@ -151,10 +145,7 @@ class _KMeans(Application[KMeansResult]):
         if best := evident_clustering(sites, k):
             solver = solved(options, 2 * best.inertia, best.lower_bound, best.upper_bound)
             return solver, partial(self._without_proof, best)
-        noun = "points" if len(sites) == len(sites.given) else "distinct points"
-        check_fits(len(sites), noun, self._bytes_per_pair)
-        count = len(sites.given)  # each has a row in the factor of X
-        check_bytes(_BYTES_PER_MEMBERSHIP * count * k, f"{count:,} points in {k:,} clusters")
+        check_memory(sites, k)
         labels = point = memory = None
         if earlier is not None and len(earlier.centers) > 1:
             labels, point = (earlier.labels[sites.first] % k).astype(np.int32), earlier._point
@@ -163,8 +154,7 @@ class _KMeans(Application[KMeansResult]):
 
         def set_up() -> tuple[Solver[Monitor], KMeansBounds]:
             rounding.start()
-            factor = None if point is None else _factor_of(point)
-            return self._solver(options, rounding, factor, memory, rng)
+            return kmeans_solver(sites, k, self._formulation, options, rounding, point, memory, rng)
 
         def result(run: Run) -> KMeansResult:
             if (bounds := lazy.bounds) is None:
@@ -202,52 +192,6 @@ class _KMeans(Application[KMeansResult]):
             certificate=certificate,
             _point=point,
         )
-
-    def _solver(
-        self,
-        options: Options,
-        rounding: Rounding,
-        factor: Floats | None,
-        memory: object,
-        rng: Generator,
-    ) -> tuple[Solver[Monitor], KMeansBounds]:
-        """`factor` is of an earlier X, with a row for each given point."""
-        sites, method = self._sites, options.method
-        bounds: KMeansBounds
-        if self._formulation == "paper":
-            model = paper_model(sites.points, self._k, rounding.length, sites.weights * sites.unit)
-            bounds = PaperBounds(model, sites, rounding, options.tol)
-            start = None if factor is None else factor[sites.first] * math.sqrt(sites.unit)
-        else:
-            relaxation = Relaxation(sites, self._k, rounding.best)
-            bounds = FoldedBounds(relaxation, rounding, options.tol)
-            start = None if factor is None else relaxation.variable(factor)
-            needed = (self._bytes_per_pair + _BYTES_FOR_ROWS) * len(sites) ** 2
-            tight = self._formulation == "tight" and method is None
-            if tight and needed > memory_limit():
-                bounds.unfinished = (
-                    f"the pair and triangle rows were left out: they {need_and_limit(needed)}"
-                )
-                tight = False
-            if method is None and not tight:
-                return by_basic_rounds(relaxation.program(), bounds, start, memory, rng), bounds
-            if method is None:
-                limited = options.has_limit
-                return Tightening(relaxation, bounds, start, memory, limited, rng).solver, bounds
-        assert method is not None
-        domain = bounds.model.domain
-        x = domain.start() if start is None else domain.admit(start @ start.T)
-        return by_homotopy(method, bounds, x, memory, rng), bounds
-
-    @property
-    def _bytes_per_pair(self) -> int:
-        return _BYTES_PER_PAIR + bool(np.ptp(self._sites.weights)) * _BYTES_FOR_WEIGHTS
-
-
-def _factor_of(point: Point) -> Floats:
-    """Outside the blocks of far groups, X is nearly zero as it is."""
-    grouped = isinstance(point, BlockPoint) and not point.has_blocks_of_rank_one
-    return (cast(BlockPoint, point).whole if grouped else point).factor()
 
 
 def _check_shape(points: Any, k: int) -> None:

@@ -171,7 +171,8 @@ class Stages:
             return _rough_stage(np.minimum(_ROOM**2 * stage.sizes, domain.trace))
         diagonal = np.square(found.point.factor()).sum(axis=1) * found.length / stage.sizes.max()
         if (used := float(diagonal.sum())) > _FULL * stage.trace:
-            return _rough_stage(np.minimum(stage.sizes * np.maximum(diagonal, 1), domain.trace))
+            sizes = np.minimum(stage.sizes * np.maximum(diagonal, 1), domain.trace)
+            return _rough_stage(sizes) if (sizes > _ROOM * stage.sizes).any() else None
         if not self._is_rough():
             return None
         assert found.iterate is not None
