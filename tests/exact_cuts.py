@@ -155,7 +155,7 @@ def restated(result, *, x=None, **claims):
     """With these claims, and with every figure that follows from them altered to match."""
     lower = claims.get("lower_bound", result.lower_bound)
     upper = claims.get("upper_bound", result.upper_bound)
-    matching = {"objective": upper, "gap": (upper - lower) / max(abs(upper), 1e-300), "history": ()}
+    matching = {"objective": upper, "gap": (upper - lower) / (abs(upper) or 1e-300), "history": ()}
     if "lower_bound" in claims and hasattr(result, "sparsity_bound"):
         matching["sparsity_bound"] = 0.0
     altered = replace(result, **matching | claims)
