@@ -117,6 +117,13 @@ def test_loose_bounds_that_only_look_like_units_cost_no_rounds(rng):
     assert result.status == "converged" and result.certificate.units is None
 
 
+def test_no_early_x_is_kept_once_a_bound_has_disproven_it(shared):
+    """On control1, a nearly feasible x of the objective 99 turns up first. The optimum is 17.8."""
+    problem = fastfw.read_sdpa(shared / "data/sdplib/control1.dat-s", trace_bound=100)
+    result = solve(problem, threads=1)
+    assert result.upper_bound > 17.784 and result.objective < 2 * result.upper_bound
+
+
 def test_a_contradiction_among_the_small_entries_is_proven():
     d = units(1e4)
     pair = np.outer(*np.eye(ORDER)[[1, 5]]) / (d[1] * d[5])

@@ -122,7 +122,7 @@ class Stages:
             self._current.monitor.conclude()
         finally:
             self._take_over()
-        bounds, (error, best) = self._bounds, self._best
+        bounds, error, best = self._bounds, self._least_error(), self._best[1]
         if best and bounds.iterate and self.state.status is None:
             unscaled = self._stage is None
             if error < (bounds.error(bounds.iterate, bounds.lower) if unscaled else self._error):
@@ -211,8 +211,13 @@ class Stages:
         error = found.error(untilted, ratio * bounds.lower)
         self._converged = max(error, found.strict_infeasibility(iterate)) <= bounds.tol
         self._error = min(error, found.error(iterate, found.lower))
-        if self._error <= self._best[0]:
+        if self._error <= self._least_error():
             self._best = self._error, bounds.iterate
+
+    def _least_error(self) -> float:
+        """That of the best x so far, whose objective a later bound may have shown to be false."""
+        bounds, (error, best) = self._bounds, self._best
+        return max(error, (bounds.lower - best.objective) / bounds.scale(best)) if best else error
 
     def _memory(self, taken: int) -> object:
         memory = self._current.memory(taken)
