@@ -325,7 +325,7 @@ def test_workers_do_not_outlive_their_supervisor(started, monkeypatch):
     assert cuts(acts(KILL_SUPERVISOR)) == {}
 
 
-def test_cancelling_kills_the_workers_and_keeps_what_came(started, openmp):
+def test_cancelling_kills_the_workers_and_keeps_what_came(openmp, started):
     found = {}
 
     def deadline():
