@@ -142,7 +142,7 @@ def test_a_balanced_cut_is_proven_on_a_graph_in_pieces(client, monkeypatch):
     fastfw.verify(graph, fastfw.balanced_cut(graph, warm_start=part, min_side=0.4, max_iter=5))
 
 
-def test_small_flows_go_on_by_cases(client):
+def test_small_flows_go_on_by_cases(client, relaxations_only):
     graph = nx.gnp_random_graph(12, 0.5, seed=1)
     part = fastfw.balanced_cut(graph, client=client)
     assert (part.status, part.weight) == ("optimal", 14) and part.certificate.cases
