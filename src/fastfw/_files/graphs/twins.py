@@ -11,12 +11,13 @@ _SHOWN = 5
 
 
 def notes_on_twins(labels: Sequence[Hashable]) -> list[str]:
-    """Case, spacing, invisible characters and Unicode's forms; and 7 beside "7"."""
+    """Case, spacing, a final period, invisible characters, Unicode's forms; and 7 beside "7"."""
     if str not in (kinds := set(map(type, labels))) and not any(issubclass(k, str) for k in kinds):
         return []
     given = "\0".join(labels if kinds == {str} else map(str, labels))  # type: ignore[arg-type]
     folded = given if given.isascii() else unicodedata.normalize("NFKC", _INVISIBLE.sub("", given))
     folded = " ".join(folded.casefold().split()).replace(" \0", "\0").replace("\0 ", "\0")
+    folded = folded.replace(".\0", "\0").removesuffix(".")
     if folded == given and kinds == {str}:
         return []
     if len(keys := folded.split("\0")) != len(labels) or len(set(keys)) == len(keys):
