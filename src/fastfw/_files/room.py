@@ -2,7 +2,7 @@
 
 from fastfw._base.memory import memory_limit
 
-HEAD = 1 << 18  # bytes
+HEAD = 1 << 16  # bytes
 # Bytes of memory, on the low side of what was measured, so that a file that fits is not refused.
 _PER_BYTE, _PER_BINARY_BYTE, _PER_LINE, _PER_FIELD = 4, 2, 24, 16
 

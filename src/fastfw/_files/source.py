@@ -109,5 +109,5 @@ def _within_memory(file: BinaryIO, size: int) -> bytes:
     while head:
         content.write(head)
         check_room(room * content.tell())
-        head = file.read(16 * HEAD)
+        head = file.read(64 * HEAD)
     return content.getvalue()

@@ -8,7 +8,6 @@ import numpy as np
 
 from fastfw._base.arrays import Floats
 from fastfw._base.graph import Graph
-from fastfw._files.advice import option
 from fastfw._files.graphs.by_label import ByLabel, are_pairs
 from fastfw._files.graphs.own_weights import attribute_weights, choose_own
 
@@ -32,7 +31,7 @@ def checked_node_weights(node_weights: Any, graph: Graph) -> Floats:
         return np.ones(graph.nodes)
     if isinstance(node_weights, str):
         if node_weights == "degree":
-            return _degrees(graph)
+            return _in_range(graph.adjacency.sum(axis=1), graph)
         return _in_range(attribute_weights(graph, node_weights), graph)
     if isinstance(node_weights, Set) and not are_pairs(node_weights):
         raise ValueError("node_weights is a set, which has no order; pass a list or a mapping")
@@ -48,17 +47,6 @@ def checked_node_weights(node_weights: Any, graph: Graph) -> Floats:
     if weights.shape != (len(labels),):
         raise ValueError(f"node_weights has shape {weights.shape}, for {graph.nodes} nodes")
     return _in_range(weights[kept].astype(np.float64), graph)
-
-
-def _degrees(graph: Graph) -> Floats:
-    degrees = graph.adjacency.sum(axis=1)
-    if (degrees == 0).any():
-        raise ValueError(
-            f"node {graph.labels[degrees.argmin()]!r} has no edge, so its degree is no weight; "
-            "keep the largest component with "
-            + option("largest_component=True", "--largest-component")
-        )
-    return _in_range(degrees, graph)
 
 
 def _in_range(weights: Floats, graph: Graph) -> Floats:

@@ -107,12 +107,14 @@ def read_graph(
 def graph_from(source: Any, reading: Reading) -> Graph:
     if isinstance(source, str | os.PathLike):
         with content_of(source) as data:
-            name = name_of(source)
-        graph = settled(partial(_from_bytes, data, name), reading, len(data))
+            read = partial(_from_bytes, data, name_of(source))
+        graph = settled(read, reading, len(data))
+        named = isinstance(graph.labels[0], str)  # all of a file's names are, or none
     else:
         source = list(source) if isinstance(source, Iterator) else source
         graph = settled(partial(graph_of, source), reading, cells_of(source))
-    if not isinstance(source, Graph):
+        named = not isinstance(source, Graph)  # whose owner has had the note
+    if named:
         graph = replace(graph, notes=(*graph.notes, *notes_on_twins(graph.labels)))
     return largest_component_of(graph) if reading.largest_component else graph
 

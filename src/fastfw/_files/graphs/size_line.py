@@ -71,7 +71,8 @@ def _plainly_edges(text: str, header: list[str], head: list[list[str]]) -> bool:
     if any(all(is_count(x) and int(x) > max(numbers) for x in fields[:2]) for fields in head):
         return len(header) < 4  # or else they may be the two weights of a METIS node
     # Blank lines and comments may stand between the lines that are counted.
-    return text.count("\n") > 3 * sum(numbers) + 100
+    most = 3 * sum(numbers) + 100
+    return text.count("\n", 0, 100 * most) > most
 
 
 def _claims(header: list[str], below: Rows) -> list[str]:

@@ -12,7 +12,8 @@ _SHOWN = 5
 
 def notes_on_twins(labels: Sequence[Hashable]) -> list[str]:
     """Case, spacing, a final period, invisible characters, Unicode's forms; and 7 beside "7"."""
-    if str not in (kinds := set(map(type, labels))) and not any(issubclass(k, str) for k in kinds):
+    kinds = set(map(type, labels))
+    if not any(issubclass(kind, str) for kind in kinds):
         return []
     given = "\0".join(labels if kinds == {str} else map(str, labels))  # type: ignore[arg-type]
     folded = given if given.isascii() else unicodedata.normalize("NFKC", _INVISIBLE.sub("", given))

@@ -56,7 +56,7 @@ def _first_line(text: str) -> str:
 
 def _last_lines(text: str) -> list[str]:
     """A sample of those that are not blank."""
-    size = _SAMPLE * _SAMPLE_WIDTH
+    size = 10 * _SAMPLE_WIDTH
     if not (tail := text[-size:].rstrip("\n")).strip():
         tail = text.rstrip()[-size:]
     lines = tail.rsplit("\n", 10 * _SAMPLE)[-10 * _SAMPLE :]

@@ -38,8 +38,8 @@ def from_frame(frame: Any, reading: Reading) -> Graph:
     if len(headings) == len(frame) + 1 > 2 and {*map(str, frame.iloc[:, 0])} == {*headings[1:]}:
         frame, headings = frame.set_index(frame.columns[0]), headings[1:]
     square = len(headings) == len(frame)
-    if reading.format is None and {*map(str, frame.index)} != {*headings}:
-        square = square and not heads_edges(headings) and not reading.bipartite
+    if square and reading.format is None and {*map(str, frame.index)} != {*headings}:
+        square = not heads_edges(headings) and not reading.bipartite
     if square and (graph := _from_square_frame(frame, headings, reading)):
         return graph
     if reading.format == "matrix":

@@ -18,7 +18,6 @@ from fastfw._files.graphs.objects.rows import from_edges, from_rows
 from fastfw._files.graphs.reading import Reading
 from fastfw._files.graphs.tables.sheet import Sheet
 
-_VIEWS = "networkx.classes.reportviews"
 _WIDEST = 200  # columns of an array whose rows are looked at as edges or as neighbours
 
 
@@ -31,15 +30,15 @@ def graph_of(source: Any, reading: Reading) -> Graph:
         if not reading.weighted:
             graph.adjacency.data[:] = 1.0
         return replace(graph, notes=(*source.notes, *graph.notes))
-    if is_instance(source, _VIEWS, "OutMultiEdgeView"):  # it would give its keys for weights
-        source = source._graph.edge_subgraph(source)
     for library, read in ("networkx", from_networkx), ("igraph", from_igraph):
         if is_instance(source, library, "Graph"):
             _check_format(reading, f"a graph of {library}")
             reading.check_only(f"a graph of {library}", "weight")
             return read(source, reading)
-    if is_instance(source, _VIEWS, "OutEdgeView"):
-        source = list(source(data=True))
+    if is_instance(source, "networkx.classes.reportviews", "OutEdgeView"):
+        _check_format(reading, "a view of edges", "edgelist")
+        edges = list(source(data=True))  # a multigraph's view would give its keys for weights
+        return from_edges(edges, Sheet.of(edges), reading, parallel=reading.weighted)
     if hasattr(source, "adj_starts") and hasattr(source, "adjacent"):  # pymetis's CSRAdjacency
         _check_format(reading, "a CSRAdjacency", "adjlist")
         return from_compressed([source.adj_starts, source.adjacent], reading)

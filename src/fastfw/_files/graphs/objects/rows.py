@@ -32,7 +32,9 @@ _AS_MATRIX = Choice("reads an adjacency matrix", format="matrix")
 
 def from_rows(rows: Sequence[Any], reading: Reading, *, array: bool = False) -> Graph:
     """The rows of an `array` are edges only if the user says so."""
-    kinds = set(map(type, rows))
+    if not len(rows):
+        raise ValueError("a cut needs at least two nodes; the graph has 0")
+    kinds = {tuple if issubclass(kind, tuple) else kind for kind in set(map(type, rows))}
     if not all(
         hasattr(kind, "__len__") and not issubclass(kind, str | bytes | dict) for kind in kinds
     ):
@@ -43,7 +45,7 @@ def from_rows(rows: Sequence[Any], reading: Reading, *, array: bool = False) -> 
             * (kinds == {dict})
         )
     widths = set(map(len, rows))
-    if not reading.says_edges and max(widths, default=0) > 3 and is_compressed(rows):
+    if not reading.says_edges and max(widths) > 3 and is_compressed(rows):
         return from_compressed(rows, reading)
     square = reading.format is None and widths == {len(rows)} and not _says_table(reading)
     if square and (graph := _square(rows, reading, kinds)):
@@ -121,7 +123,9 @@ def _neither(rows: Sequence[Any], widths: set[int]) -> ValueError:
     return AmbiguousError(cause, *choices)
 
 
-def from_edges(rows: Sequence[Any], sheet: Sheet, reading: Reading) -> Graph:
+def from_edges(
+    rows: Sequence[Any], sheet: Sheet, reading: Reading, *, parallel: bool = False
+) -> Graph:
     """Each edge is two nodes, and perhaps a weight or a mapping of attributes."""
     reading.check_only("a list", "weight", "ends", "header", "bipartite")
     if rows and (reading.header or (reading.header is None and _is_header(rows))):
@@ -139,7 +143,9 @@ def from_edges(rows: Sequence[Any], sheet: Sheet, reading: Reading) -> Graph:
     if reading.weight is None and plain:
         _check_no_keys(rows)
     arcs = arcs_between([end for row in rows for end in row[:2]], sheet, [0, 1], reading)
-    graph = by_attributes(arcs, list(map(attributes_of, extras)), reading)
+    graph = by_attributes(
+        replace(arcs, parallel=parallel), list(map(attributes_of, extras)), reading
+    )
     # The user wrote a number, and no attribute.
     said = [x.replace("the attribute 'weight'", "the edges' third entries") for x in graph.notes]
     return replace(graph, notes=(*(said if plain else graph.notes), *notes))

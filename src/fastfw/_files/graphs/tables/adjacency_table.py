@@ -88,7 +88,7 @@ def is_adjacency_table(text: str, reading: Reading) -> bool:
     if not all(holds_numbers(square.values[:size], column) for column in range(size)):
         return False
     values = _numbers(square.cells(size)).reshape(size, size)
-    hollow, fractions = not values.diagonal().any(), (values[:, :2] % 1 > 0).any()
+    hollow, fractions = not values.diagonal().any(), (np.floor(values) < values)[:, :2].any()
     symmetric = np.allclose(values, values.T, rtol=SINGLE_ROUNDING, atol=0)
     if size == 2:
         return bool(hollow and symmetric and fractions)

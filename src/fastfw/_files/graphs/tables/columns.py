@@ -18,6 +18,8 @@ from fastfw._files.text.fields import shown
 def choose_columns(sheet: Sheet, reading: Reading) -> tuple[list[int], int | None, list[str]]:
     """The columns of the ends and of the weight, and notes on that choice."""
     headings, keys, weight = sheet.headings, keys_of(sheet.headings), reading.wanted_weight
+    if len(headings) < 2:
+        raise ValueError(f"a table of edges needs two columns of nodes, not {listed(headings)}")
     column = find_weight(headings, weight, "column")
     free = [i for i, key in enumerate(keys) if i != column and not INDEX.fullmatch(key)]
     unweighty = [i for i in free if not names_weight(headings[i])]

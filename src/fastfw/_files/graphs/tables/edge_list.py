@@ -50,7 +50,7 @@ def read_edge_list(text: str, reading: Reading) -> Arcs:
         _check_widths(rows, len(header[1]))
     else:
         _check_aligned(rows, table.separator, reading, remarks=table.remarks)
-    if not reading.says_edges:
+    if not reading.says_edges and len(sheet.headings) > 2:
         sample = [cells for _, cells in rows[:SAMPLE]]
         look_alikes.check_not_incidence(header[1] if header else [], sample)
     with blaming(f"line {(header or rows[0])[0]}"):

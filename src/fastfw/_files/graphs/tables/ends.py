@@ -138,7 +138,7 @@ def doubts_about_kinds(
 
 def kinds_of(sheet: Sheet, columns: list[int]) -> tuple[list[str], str]:
     """The words that go before the names of two kinds of nodes, and a note."""
-    kinds = [sheet.headings[column] for column in columns]
-    if not sheet.has_header or not all(kinds) or kinds[0] == kinds[1] or kinds[0].isdigit():
+    kinds = [sheet.headings[column] for column in columns if sheet.has_header]
+    if not kinds or not all(kinds) or kinds[0] == kinds[1] or kinds[0].isdigit():
         kinds = ["left", "right"]
     return kinds, f"bipartite: nodes are named '{kinds[0]} 1', '{kinds[1]} 1' and so on"

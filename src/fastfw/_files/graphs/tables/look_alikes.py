@@ -66,8 +66,10 @@ def check_not_matrix(rows: Rows) -> None:
 
 def check_two_names(rows: Rows, separator: str, reading: Reading) -> None:
     """Refuse rows without a header in which more than the first two cells are names."""
+    check_whole_tuples(rows[0])
+    if rows.widths.max() <= 2:
+        return
     sample = [*rows[:SAMPLE], *rows[SAMPLE:][rows.widths[SAMPLE:] != rows.widths[0]][:SAMPLE]]
-    check_whole_tuples(sample[0])
     ends = {cell for _, cells in sample for cell in cells[:2]}
     if all(map(is_number, ends)):
         return
