@@ -96,12 +96,14 @@ def test_a_choice_that_would_fail_is_not_offered(source):
 
 
 RATINGS = [(user, film) for user in range(1, 5) for film in range(1, 9) if (user + film) % 3]
+MEMBERS = [(f"p{n}", f"club{n % 2}", f"role{n % 3}") for n in range(6)]
 LIKELY = [
     (pd.DataFrame(RATINGS, columns=["reader", "book"]), {"bipartite": True}),
     (text(RATINGS), {"bipartite": True}),
     (RATINGS, {"bipartite": True}),
     ("4 5\n1 2\n2 3\n3 4\n3 5\n", {"header": True}),
     ("1 2\n#2 3\n3 1\n", {"comments": False}),
+    (pd.DataFrame(MEMBERS, columns=["who", "club", "role"]), {"ends": ("club", "role")}),
     ("boss worker\na b\n", {"header": True}),
     ("Ann Lee,tea\nBo Ek,rum\n", {"sep": "space"}),
     ([[1, 2], [2, 3]], {"format": "edgelist"}),

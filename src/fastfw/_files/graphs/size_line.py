@@ -92,8 +92,9 @@ def _claims(header: list[str], below: Rows) -> list[str]:
         ("mtx", mtx),
         ("hmetis", largest),
         ("metis", metis),
+        ("hmetis", nets),
+        ("gset", gset),
     ]
-    order += [("hmetis", nets), ("gset", gset)]
     return list(dict.fromkeys(format for format, fits in order if fits))
 
 

@@ -82,7 +82,9 @@ def _is_likelier(sheet: Sheet, theirs: list[_Column], ours: list[_Column]) -> bo
         return True if share or not sheet.has_header or not any(x.numeric for x in theirs) else None
     if all(column.worded or column.id for column in theirs):
         if our_share == 0 and (idle or (share and len(left_out) == 1)):
-            return sheet.rows > FEW or bool(share)
+            # Each person of a short list may well belong to one club.
+            keyed = any(column.id or not column.worded for column in left_out)
+            return bool(share) or (keyed and sheet.rows > FEW)
         if any(column.id and column.unique for column in left_out):
             return not any(column.unique for column in theirs)
         return False if share > 2 * our_share else None

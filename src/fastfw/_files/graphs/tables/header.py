@@ -33,14 +33,9 @@ def find_header(table: Table, reading: Reading) -> tuple[Row | None, Rows]:
     above = start and len(rows[start - 1][1]) == width
     for line, comment in [c for c in table.comments if c[0] < rows.lines[start]][-1:]:
         cells = split_unquoted(comment.lstrip("#%/ ").rstrip(table.separator), table.separator)
-        if (
-            not above
-            and len(cells) == width
-            and (
-                _is_header_comment(comment, cells, reading.wanted_weight)
-                or (titles and {*titles} <= {*cells})
-            )
-        ):
+        asked_for = titles and {*titles} <= {*cells}
+        heads = asked_for or _is_header_comment(comment, cells, reading.wanted_weight)
+        if heads and not above and len(cells) == width:
             return (line, cells), rows[start:]
     if above:
         return rows[start - 1], _without_repeats(rows[start - 1][1], rows[start:])
@@ -94,9 +89,8 @@ def _is_weighted_edge(cells: list[str], below: Rows) -> bool:
 def _are_headings(cells: list[str], below: Rows) -> bool:
     if len(cells) < 2 or any(map(is_number, cells[:2])):
         return False
-    keyed = any(map(names_id, cells[:3])) or (
-        len(cells) > 2 and cells[0].isalpha() and describes_edge(cells[0])
-    )
+    dated = len(cells) > 2 and cells[0].isalpha() and describes_edge(cells[0])
+    keyed = dated or any(map(names_id, cells[:3]))
     if keyed and not any(map(is_number, cells)) and not below.cells(3).among(*cells[:3]).any():
         return True
     for column, cell in enumerate(cells[:3]):
