@@ -68,6 +68,12 @@ def by_igraph(method, *arguments):
     return lambda graph, path: getattr(as_igraph(graph), method)(str(path), *arguments)
 
 
+def pajek_by_igraph(graph, path):
+    made = as_igraph(graph)
+    made.vs["id"] = made.vs["name"]  # where igraph 0.11 looks for the labels
+    made.write_pajek(str(path))
+
+
 def by_pandas(convert, **options):
     return lambda graph, path: convert(nx.relabel_nodes(graph, str)).to_csv(path, **options)
 
@@ -109,7 +115,7 @@ WRITERS = [
     ("igraph.gml", by_igraph("write_gml"), ALL, None),
     ("igraph.graphml", by_igraph("write_graphml"), ALL, None),
     ("igraph.graphmlz", by_igraph("write_graphmlz"), ALL, None),
-    ("igraph.net", by_igraph("write_pajek"), ALL, None),
+    ("igraph.net", pajek_by_igraph, ALL, None),
     ("igraph.dimacs", by_igraph("write_dimacs", 0, 1, "weight"), "weights, from 1", None),
     ("igraph.adj", by_igraph("write_adjacency"), "", None),
     ("igraph.lgl", by_igraph("write_lgl"), None, "LGL"),
