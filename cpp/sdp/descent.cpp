@@ -262,6 +262,10 @@ void set_compliance(Terms terms, double sigma, double ridge, ConstMatrix start, 
   }
 }
 
+// Entries times columns. A step makes its threads meet some thirty times, and where one of them has
+// to wait for a core, each meeting costs a sleep.
+constexpr Index kWorthAThread = 1 << 19;
+
 Index cost_of(Terms terms) {
   Index cost = 0;
   for (const Term* term : terms) cost += term->cost();
@@ -273,7 +277,8 @@ Index cost_of(Terms terms) {
 template <class T>
 Descent descend(Terms terms, double sigma, double ridge, const Sphere& sphere, ConstMatrix start,
                 Index steps) {
-  const Index parts = std::clamp<Index>(cost_of(terms) / 8192, 1, thread_count());
+  const Index parts =
+      std::clamp<Index>(cost_of(terms) * start.columns / kWorthAThread, 1, thread_count());
   Workspace<T> space(start, parts);
   set_compliance(terms, sigma, ridge, start, parts, space.compliance);
 
@@ -294,7 +299,7 @@ template Descent descend<double>(Terms, double, double, const Sphere&, ConstMatr
 LagrangianOperator::LagrangianOperator(Terms terms)
     : Operator(terms.front()->order()),
       terms_(terms),
-      parts_(std::clamp<Index>(cost_of(terms) / 8192, 1, thread_count())),
+      parts_(std::clamp<Index>(cost_of(terms) / kParallelSize, 1, thread_count())),
       partial_((parts_ - 1) * order()) {}
 
 void LagrangianOperator::apply(const double* v, double* out) {

@@ -3,6 +3,9 @@
 The names below are the whole public interface. Modules with a leading underscore may change.
 """
 
+from fastfw import _openmp  # noqa: F401  (first, since it loads the core)
+
+# isort: split
 from fastfw import constraints, domains, objectives, sets
 from fastfw._base.graph import Graph
 from fastfw._base.interrupts import Interrupted

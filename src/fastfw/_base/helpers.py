@@ -8,6 +8,7 @@ from typing import Any, TypeVar
 
 from fastfw import _core
 from fastfw._base.interrupts import cancelled_when
+from fastfw._base.threads import unbind
 
 Outcome = TypeVar("Outcome")
 
@@ -29,7 +30,7 @@ def helpers(count: int) -> Iterator[Callable[[Callable[[], Any]], Future[Any]]]:
         with cancelled_when(lambda: left.is_set() or bool(alarm and alarm())):
             return task()
 
-    pool = ThreadPoolExecutor(count)
+    pool = ThreadPoolExecutor(count, initializer=unbind)
     try:
         yield lambda task: pool.submit(alone, task)
     finally:

@@ -4,7 +4,7 @@ import math
 import os
 import threading
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import cache
 from typing import Any
 
@@ -80,3 +80,15 @@ def core_threads(threads: int | None) -> Iterator[None]:
     finally:
         _this_thread.solving = nested
         _core.set_thread_count(before)
+
+
+def unbind(process: int = 0) -> None:
+    """Give a process that this thread has started, or else this thread, all of OpenMP's places.
+
+    OpenMP may have bound the first thread to one of them, which new ones inherit. They lie within
+    the cores that the program was started on. Any other binding is the user's.
+    """
+    with suppress(AttributeError, OSError):  # macOS binds nothing, and the process may have ended
+        places = [set(cores) for cores in _core.thread_places()]
+        if places and os.sched_getaffinity(0) == places[0]:
+            os.sched_setaffinity(process, set().union(*places))

@@ -11,6 +11,7 @@ from contextlib import suppress
 from importlib.util import find_spec
 
 from fastfw import _core
+from fastfw._base.threads import unbind
 from fastfw._cuts import multilevel_child
 
 Child = subprocess.Popen[bytes]
@@ -49,19 +50,8 @@ def new_child() -> Child:
         )
     except (OSError, ValueError) as error:
         raise Fault(f"its process could not start ({error})") from None
-    _unbind(child)
+    unbind(child.pid)
     return child
-
-
-def _unbind(child: Child) -> None:
-    """OpenMP may have bound this thread to one place, which the child inherits. It gets them all.
-
-    They lie within the cores that the process was started on. Any other binding is the user's.
-    """
-    with suppress(AttributeError, OSError):  # macOS binds nothing, and the child may have ended
-        places = [set(cores) for cores in _core.thread_places()]
-        if places and os.sched_getaffinity(0) == places[0]:
-            os.sched_setaffinity(child.pid, set().union(*places))
 
 
 def exchange(child: Child, job: list[memoryview]) -> Iterator[tuple[bytes, float]]:
