@@ -85,6 +85,7 @@ def test_edge_lists_that_look_like_something_else(file, text, edges):
         ("x", "a b c\nb c d\nc d a\n", "adjacency list"),
         ("x", "# a\nb 2\n# b\nc 3\n", "LGL"),
         ("x", "# hub\na\nb\n", "LGL"),
+        ("x.tgf", "1 a\n2 b\n#\n1 2\n", "TGF"),
         ("x", "DL N=3\nFORMAT = EDGELIST1\nDATA:\n1 2\n2 3\n", "UCINET"),
         ("x.sif", "a pp b\n", "SIF"),
         ("x", "a\tpp\tb\nb\tpd\tc\n", "SIF"),

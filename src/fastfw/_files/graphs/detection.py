@@ -112,6 +112,11 @@ def _check_not_listing(suffix: str, head: str) -> None:
             "this looks like a SIF file, which is not a supported format; if each line is two "
             f"nodes with a relation between them, say {keyword('ends', (1, 3))}"
         )
+    if suffix == ".tgf":
+        raise ValueError(
+            "this looks like a TGF file, which is not a supported format; keep only the edges, "
+            "below its line '#', under another name"
+        )
     if suffix == ".lgl" or _is_lgl(head):
         raise ValueError(
             "this looks like an LGL file, which is not a supported format; save it as an edge "
