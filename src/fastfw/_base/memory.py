@@ -5,6 +5,7 @@ import math
 import os
 import random
 import resource
+import sys
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
@@ -21,7 +22,8 @@ _POLL_SECONDS = 0.2  # at most, and at random, so that two runs do not keep givi
 
 def memory_limit() -> int:
     """The machine's bytes, or those of a control group or of the process if they are fewer."""
-    return int(min(_machine_limit(), *map(_ulimit, (resource.RLIMIT_AS, resource.RLIMIT_DATA))))
+    ulimits = map(_ulimit, (resource.RLIMIT_AS, resource.RLIMIT_DATA))
+    return int(min(_machine_limit(), _worker_limit(), *ulimits))
 
 
 def check_fits(count: int, noun: str = "nodes", bytes_per_pair: int = BYTES_PER_PAIR) -> None:
@@ -122,6 +124,15 @@ def _machine_limit() -> float:
 def _ulimit(kind: int) -> float:
     limit = resource.getrlimit(kind)[0]
     return math.inf if limit == resource.RLIM_INFINITY else limit
+
+
+def _worker_limit() -> float:
+    """In a task on a Dask worker, which is killed if it takes more."""
+    with suppress(KeyError, AttributeError, ValueError):
+        return float(
+            sys.modules["distributed"].get_worker().memory_manager.memory_limit or math.inf
+        )
+    return math.inf
 
 
 def _mapped_bytes() -> int:

@@ -3,6 +3,7 @@
 import socket
 import sys
 
+import numpy as np
 import pytest
 
 import fastfw
@@ -65,3 +66,10 @@ def test_the_flag_names_the_extra(monkeypatch, capsys):
     monkeypatch.setitem(sys.modules, "dask.distributed", None)
     assert main(["bisect", "examples/les-miserables.edges", "--scheduler", "somewhere"]) == 2
     assert "fastfw[dask]" in capsys.readouterr().err
+
+
+def test_a_run_as_a_task_keeps_to_its_workers_memory():
+    with local_client(1, memory_limit="900MB") as client:
+        job = client.submit(fastfw.kmeans, np.arange(6000.0)[:, np.newaxis] ** 2, 3, threads=1)
+        with pytest.raises(ValueError, match=r"the limit here is 0\.9 GB"):
+            job.result()

@@ -54,11 +54,12 @@ class DefaultMethod:
         self,
         instance: Instance,
         rounding: Rounding,
-        earlier: _Memory,
+        memory: object,
         options: Options,
         rng: Generator,
         host: Host,
     ) -> None:
+        earlier = memory if isinstance(memory, _Memory) else _Memory()
         self._instance, self._rounding, self._rng = instance, rounding, rng
         turn = turn_seconds(instance.order, instance.adjacency.nnz // 2)
         effort = min(max(_EFFORT_TURNS * turn, _LEAST_EFFORT), _MOST_EFFORT)
@@ -67,7 +68,7 @@ class DefaultMethod:
         self._rounds = RoundsDual(instance, rounding, options.tol, rng, earlier.rounds)
         self._branching = Branching(instance, rounding, self._flow, rng, earlier.cases)
         self._enumeration = Enumeration(instance)
-        method = partial(_method, options=options, rng=rng, host=Host())
+        method = partial(DefaultMethod, options=options, rng=rng, host=Host())
         self._components = ByComponents(instance, method, earlier.components)
         self._most_outlying = _OUTLYING if host.local_bytes == math.inf else 1.0
         # In a tie the first one's proof is reported, which is the simplest.
@@ -213,17 +214,5 @@ def by_default_method(
     host: Host,
 ) -> Solver[DefaultMethod]:
     """The bound of an earlier run counts once it is proven again, for this graph and balance."""
-    method = _method(instance, rounding, earlier, options, rng, host)
+    method = DefaultMethod(instance, rounding, earlier, options, rng, host)
     return Solver("auto", method.steps(), method, method.memory, fetch=method.fetch)
-
-
-def _method(
-    instance: Instance,
-    rounding: Rounding,
-    earlier: object,
-    options: Options,
-    rng: Generator,
-    host: Host,
-) -> DefaultMethod:
-    memory = earlier if isinstance(earlier, _Memory) else _Memory()
-    return DefaultMethod(instance, rounding, memory, options, rng, host)
