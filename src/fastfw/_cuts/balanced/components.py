@@ -16,6 +16,7 @@ from scipy.sparse.csgraph import connected_components
 
 from fastfw import _core
 from fastfw._base.arrays import Floats, floats
+from fastfw._base.interrupts import while_time_lasts
 from fastfw._base.storable import storable
 from fastfw._base.work import Work
 from fastfw._cuts.balanced.dual_method import DualMethod, Proof
@@ -93,6 +94,10 @@ class ByComponents(DualMethod):
         self._earlier = {int(known.nodes.min()): known for known in earlier}
         self._parts: list[_Part] = []  # all of them, or none yet
         self._pieces = self._search()
+        if earlier:
+            with while_time_lasts():
+                self._parts = self._heaviest_parts()
+                self.conclude()
 
     def step(self) -> Work:
         work = next(self._pieces, None)
@@ -119,14 +124,17 @@ class ByComponents(DualMethod):
     def _methods(self) -> list[Method]:
         return [part.method for part in self._parts if part.method]
 
-    def _search(self) -> Iterator[Work]:
+    def _heaviest_parts(self) -> list[_Part]:
         instance = self._instance
         labels = connected_components(instance.adjacency, directed=False)[1]
         weights = floats(np.bincount(labels, instance.node_weights))
         heaviest = np.argsort(-weights, kind="stable")
         count, share = _forced_share(weights[heaviest], instance.least_share * instance.total)
         groups = (np.flatnonzero(labels == label).astype(np.int32) for label in heaviest[:count])
-        self._parts = [self._part(nodes, share) for nodes in groups]
+        return [self._part(nodes, share) for nodes in groups]
+
+    def _search(self) -> Iterator[Work]:
+        self._parts = self._parts or self._heaviest_parts()
         works = {method: method.works() for method in self._methods}
         while works:
             weakest = min(works, key=lambda method: method.state.lower_bound)

@@ -69,8 +69,8 @@ class DefaultMethod:
         self._branching = Branching(instance, rounding, self._flow, rng, earlier.cases)
         self._enumeration = Enumeration(instance)
         method = partial(DefaultMethod, options=options, rng=rng, host=Host())
-        self._components = ByComponents(instance, method, earlier.components)
-        self._most_outlying = _OUTLYING if host.local_bytes == math.inf else 1.0
+        self._is_scattered = instance.outlying >= (_OUTLYING if host.local_bytes == math.inf else 1)
+        self._components = ByComponents(instance, method, earlier.components * self._is_scattered)
         # In a tie the first one's proof is reported, which is the simplest.
         duals = self._enumeration, self._flow, self._rounds, self._branching, self._components
         self._seconds = dict.fromkeys(duals, 0.0)
@@ -173,7 +173,7 @@ class DefaultMethod:
 
     @property
     def _by_flows(self) -> DualMethod:
-        if self._instance.outlying >= self._most_outlying:
+        if self._is_scattered:
             return self._components
         return self._flow if self._flow.alive else self._branching
 
