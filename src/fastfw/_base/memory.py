@@ -42,7 +42,7 @@ def check_bytes(needed: int, things: str) -> None:
 def reserve(part: str, needed: int) -> bool:
     """Claim memory for a part that the run can do without, if there is room for it now."""
     budget = _budget.get()
-    return needed <= memory_limit() and (budget is None or budget.reserve(part, needed))
+    return needed <= memory_limit() if budget is None else budget.reserve(part, needed)
 
 
 def need_and_limit(needed: int) -> str:

@@ -54,14 +54,10 @@ def landmark_budget(
     """For proving this bound.
 
     The landmarks together then send twice as much through their own edges, and can seldom use more
-    than half of those edges' capacity for it. Hubs can, where a few of them could carry most of
-    it: their edges lead straight to the demand.
+    than half of those edges' capacity for it.
     """
     d, capacities = len(degrees), np.cumsum(np.sort(degrees)[::-1])
-    traffic = 2 * bound
-    has_hubs = capacities[:_FEWEST][-1] >= _HUBS_SHARE * traffic
-    room = traffic if has_hubs and not elastic else 2 * traffic
-    needed = min(max(int(np.searchsorted(capacities, room)), _FEWEST), d)
+    needed = min(max(int(np.searchsorted(capacities, 4 * bound)), _FEWEST), d)
     entry = _BYTES_PER_ELASTIC_ENTRY if elastic else _BYTES_PER_FLOW_ENTRY
     entries = host.affordable_entries(_fixed_bytes(d, edges), entry)
     affordable = min(entries, int(host.speedup * _MOST_ENTRIES)) // edges
@@ -77,6 +73,22 @@ def landmark_budget(
     while most > _FEWEST and not reserve("flow", min(2 * needed, most) * each):
         most = max(min(2 * needed, most) // 2, _FEWEST)
     return Budget(_FEWEST, needed, most, fitting, each)
+
+
+def hubs_budget(
+    plain: Budget, degrees: Floats, mass: Floats, edges: int, bound: float
+) -> Budget | None:
+    """One to try first, if every node would be a landmark, but a few hubs could carry most flow.
+
+    Hubs can fill their edges, which lead straight to the demand, and their own demand needs none.
+    """
+    d = len(degrees)
+    if plain.least < d or d * turn_seconds(d, edges) < _SHORT_PASS_SECONDS:
+        return None
+    hubs = np.argsort(-degrees)[:_FEWEST]
+    traffic = 2 * bound * (1 - mass[hubs].sum() / mass.sum())
+    suffice = degrees[hubs].sum() >= _HUBS_SHARE * traffic
+    return plain._replace(least=_FEWEST, needed=_FEWEST) if suffice else None
 
 
 def _fixed_bytes(nodes: int, edges: int) -> int:

@@ -15,7 +15,7 @@ from fastfw._base.helpers import helpers
 from fastfw._base.interrupts import cancelled_at
 from fastfw._base.work import Work
 from fastfw._cuts.certificate import Certificate, flow_certificate
-from fastfw._cuts.flows.budget import landmark_budget, turn_seconds
+from fastfw._cuts.flows.budget import hubs_budget, landmark_budget, turn_seconds
 from fastfw._cuts.flows.host import FlowsLost, Host
 from fastfw._cuts.flows.multipliers import row_count
 from fastfw._cuts.flows.proof import FlowProof
@@ -59,6 +59,7 @@ class FlowDual(DualMethod):
         self._edges = instance.adjacency.nnz // 2
         self._search = FlowSearch(instance, incumbent.rounding, rng)
         self._routing: Routing | None = None
+        self._may_try_hubs, self._tries_hubs = True, False
         self._pieces = self._passes()
         self._plan()
 
@@ -127,6 +128,16 @@ class FlowDual(DualMethod):
         return "no flow found comes closer to this cut, and no sparser cut was found"
 
     def _passes(self) -> Iterator[Work]:
+        yield from self._planned_passes()
+        if self._tries_hubs:
+            self._may_try_hubs, self._routing, self._earlier = False, None, None
+            self.reach, self.alive = math.inf, True
+            self.forget()
+            self._plan()
+            yield Work(0.0, 0.0)
+            yield from self._planned_passes()
+
+    def _planned_passes(self) -> Iterator[Work]:
         routing = yield from self._start()
         gap = self._gap(routing.flow.congestion())
         since_split, failed_searches, reaches = 0, 0, [math.inf]
@@ -144,6 +155,10 @@ class FlowDual(DualMethod):
             reaches.append(1 / (congestion * max(1 - survey.blur - _DOUBT * sampled, 1e-9)))
             # It is the detours that one survey is apt to miss.
             self.reach = reaches[-1] if routing.has_every_node else max(reaches[-2:])
+
+            if self._hubs_have_failed:
+                self._prove(routing)
+                return
 
             slow, settled = gap > _SLOW * before, gain < _SETTLED * gap
             split_is_due = can_split and gap > before / 2 and (slow or since_split > 1)
@@ -252,9 +267,20 @@ class FlowDual(DualMethod):
 
     def _plan(self) -> None:
         degrees, value = self._instance.degrees, self._rounding.value
-        self._budget = landmark_budget(degrees, self._edges, value, self._host)
+        plain = landmark_budget(degrees, self._edges, value, self._host)
+        hubs = hubs_budget(plain, degrees, self._instance.mass, self._edges, value)
+        self._tries_hubs = self._may_try_hubs and (self._tries_hubs or hubs is not None)
+        self._budget = hubs if hubs and self._tries_hubs else plain
         landmarks = min(self._budget.needed, self._budget.most)
         self.step_seconds = landmarks * turn_seconds(self._instance.order, self._edges)
+
+    @property
+    def _hubs_have_failed(self) -> bool:
+        """They cannot reach the goal, or have had the time of one pass from every node."""
+        d = self._instance.order
+        is_short = self.reach < (1 - self._tol) * self._rounding.value or not self.alive
+        is_late = self.seconds > d * turn_seconds(d, self._edges)
+        return self._tries_hubs and (is_short or is_late)
 
     @property
     def _searches_owed(self) -> int:
