@@ -129,10 +129,14 @@ def check_bounds(adjacency, mass, result, least):
 
 
 def check_objective(adjacency, result):
-    """It is an estimate, whose error grows with the terms that cancel in it."""
+    """It is an estimate, whose error grows with the terms that cancel in it.
+
+    The solver takes no edge for lighter than 1e-60 of the heaviest.
+    """
     x, degrees = result.x, adjacency.sum(axis=1)
     terms = np.diag(degrees) - adjacency
-    assert abs(result.objective - np.vdot(terms, x)) <= 1e-8 * (degrees @ x.diagonal())
+    faint = 2e-60 * adjacency.max() * len(x) * x.trace()
+    assert abs(result.objective - np.vdot(terms, x)) <= 1e-8 * (degrees @ x.diagonal()) + faint
     assert result.infeasibility >= 0
 
 

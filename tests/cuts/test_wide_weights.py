@@ -86,3 +86,20 @@ def test_a_component_without_weight_is_no_side():
     assert cut.sparsity == 0 and cut.side[0] != cut.side[9]
     with pytest.raises(ValueError, match=r"one component.*largest_component=True"):
         fastfw.sparsest_cut(graph, node_weights=[0, 0, 0, 1, 1, 1, 1, 1, 0, 0])
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_the_papers_methods_tell_faint_edges_apart(seed):
+    weights = np.random.default_rng(seed).permutation([1, 1e-70, 1e-90, 1e-200, 1e-120, 1, 1e-80])
+    cut = fastfw.sparsest_cut(np.diag(weights, 1) + np.diag(weights, -1), method="hcgm", max_iter=2)
+    assert np.flatnonzero(np.diff(cut.side)).tolist() == [weights.argmin()]
+
+
+@pytest.mark.parametrize("seed", [0, 5])
+def test_faint_edges_do_not_spoil_a_balanced_cuts_flow(seed, monkeypatch):
+    monkeypatch.setattr("fastfw._cuts.balanced.rounds.memory_limit", lambda: 0)
+    graph, rng = nx.grid_2d_graph(5, 8), np.random.default_rng(seed)
+    weights = {edge: 10 ** (-100 * rng.random() ** 6) for edge in graph.edges}
+    nx.set_edge_attributes(graph, weights, "weight")
+    part = fastfw.balanced_cut(graph, threads=1, max_iter=60)
+    assert 0.05 * part.weight < part.lower_bound <= fastfw.verify(graph, part).lower_bound

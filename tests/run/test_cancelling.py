@@ -112,3 +112,15 @@ def test_a_cut_off_program_is_true(method, cut_off):
     for result in cut_off(partial(fastfw.solve, problem, method=method)):
         assert result.lower_bound <= optimum + 1e-6 * abs(optimum)
         assert result.objective == pytest.approx(np.vdot(data[0], result.x), rel=1e-6)
+
+
+def test_a_run_whose_time_is_up_does_not_measure_its_first_point(monkeypatch):
+    def cancelled(*_):
+        time.sleep(0.06)  # the alarm is first asked after 50 ms
+        _core.check_alarm()
+        raise AssertionError("the pass over all triangles was not cut short")
+
+    monkeypatch.setattr("fastfw._run.termination._GRACE", 0.0)
+    monkeypatch.setattr(_core, "triangle_violations", cancelled)
+    part = fastfw.balanced_cut(GRAPH, method="h-1sfw", time_limit=0)
+    assert (part.status, part.lower_bound, part.side.sum()) == ("time_limit", 0, 15)
