@@ -38,7 +38,8 @@ inline const double* network_weights(const SparseMatrix& adjacency, const Array&
 // A proof divides by no node's weight, so any but two may be 0.
 inline const double* proof_weights(const SparseMatrix& adjacency, const Array& mass) {
   const std::span weights(vector_of(mass, adjacency.order()), adjacency.order());
-  const auto positive = std::ranges::count_if(weights, [](double w) { return all_positive({&w, 1}); });
+  const auto positive =
+      std::ranges::count_if(weights, [](double w) { return all_positive({&w, 1}); });
   require(positive >= 2 && positive + std::ranges::count(weights, 0.0) == adjacency.order() &&
               all_positive(adjacency.values),
           "a proof needs positive weights on edges and on two nodes, and none below 0");

@@ -154,6 +154,7 @@ def test_a_pass_moves_no_more_for_more_landmarks(client, requests, monkeypatch):
     monkeypatch.setattr(
         Schedule, "_end_pass", lambda own: ends.append(len(requests)) or end_pass(own)
     )
+    monkeypatch.setattr("fastfw._cuts.flows.budget._HUBS_SHARE", np.inf)  # so many are no hubs
     for landmarks in 150, 1200:
         monkeypatch.setattr("fastfw._cuts.flows.budget._FEWEST", landmarks)
         monkeypatch.setattr("fastfw._cuts.flows.routing.Routing.split", lambda *_: iter(()))
@@ -244,3 +245,10 @@ def test_dask_is_not_imported_without_a_client():
         "import sys, fastfw._cli; fastfw.sparsest_cut([(0, 1)]); assert 'dask' not in sys.modules"
     )
     subprocess.run([sys.executable, "-c", code], check=True)
+
+
+def test_the_flow_starts_again_where_the_hub_falls_short(client):
+    graph = nx.to_scipy_sparse_array(nx.windmill_graph(40, 5))
+    cut = fastfw.sparsest_cut(graph, client=client)
+    assert cut.status == "optimal" and len(cut.certificate.sources) == 161
+    fastfw.verify(graph, cut)
