@@ -264,7 +264,7 @@ void set_compliance(Terms terms, double sigma, double ridge, ConstMatrix start, 
 
 // Entries times columns. A step makes its threads meet some thirty times, and where one of them has
 // to wait for a core, each meeting costs a sleep.
-constexpr Index kWorthAThread = 1 << 19;
+constexpr Index kWorthAThread = 524'288;
 
 Index cost_of(Terms terms) {
   Index cost = 0;
