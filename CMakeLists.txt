@@ -34,7 +34,7 @@ file(GLOB_RECURSE core_sources CONFIGURE_DEPENDS cpp/*.cpp)
 list(FILTER core_sources EXCLUDE REGEX "/cpp/(bindings|kernels/vectorized)/[^/]*$")
 add_library(fastfw_core STATIC ${core_sources})
 target_include_directories(fastfw_core PUBLIC cpp)
-target_compile_options(fastfw_core PRIVATE ${warnings} -fno-trapping-math)
+target_compile_options(fastfw_core PRIVATE ${warnings} -fno-math-errno -fno-trapping-math)
 # Parsing these for each file would take much of the time to install.
 target_precompile_headers(fastfw_core PRIVATE <algorithm> <atomic> <cmath> <functional> <numeric>
   <span> <stdexcept> <vector>)

@@ -5,6 +5,8 @@ import numpy as np
 import pytest
 
 from fastfw import _core
+from fastfw._bounds.flow import budget
+from fastfw._cuts import sdp_dual
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
 
@@ -50,3 +52,12 @@ def shared():
 def relaxations_only(monkeypatch):
     """A tiny graph's balanced cut is bounded as a large one's is, and not by trying every cut."""
     monkeypatch.setattr("fastfw._cuts.balanced.enumeration.MOST_ENUMERATED", 0)
+
+
+@pytest.fixture
+def forced_cells(monkeypatch):
+    """Small graphs are treated as heavy cuts are: their sources share flows, and that is all."""
+    monkeypatch.setattr(sdp_dual, "memory_limit", lambda: 0)
+    monkeypatch.setattr("fastfw._cuts.balanced.enumeration.MOST_ENUMERATED", 0)
+    for name, value in {"_SHORT_PASS_SECONDS": 0, "CROWDED": 1, "_HEAVY": 0}.items():
+        monkeypatch.setattr(budget, name, value)

@@ -113,10 +113,10 @@ def flow_congestion(adjacency, mass, certificate):
         if not nx.has_path(tree, u, v):
             tree.add_edge(u, v, number=number)
     loads, leaves_first = 0, list(nx.bfs_edges(tree, 0))[::-1]
-    for landmark, flow in enumerate(map(rational, certificate.flows)):
-        own = certificate.cells == landmark
+    for source, flow in enumerate(map(rational, certificate.flows)):
+        own = certificate.cells == source
         needs = Fraction(certificate.scale) * (shares[own].sum() + own.astype(object)) * shares
-        needs[certificate.sources[landmark]] -= needs.sum()
+        needs[certificate.sources[source]] -= needs.sum()
         for (u, v), amount in zip(edges, flow, strict=True):
             needs[u] += amount
             needs[v] -= amount

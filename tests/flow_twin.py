@@ -11,7 +11,7 @@ def incidence(adjacency):
 
 
 def demands(mass, sources, cells):
-    """A row for each landmark."""
+    """A row for each source."""
     shares, members = mass / mass.sum(), cells == np.arange(len(sources))[:, np.newaxis]
     rows = ((members @ shares)[:, np.newaxis] + members) * shares
     rows[np.arange(len(sources)), sources] -= rows.sum(axis=1)
@@ -28,7 +28,7 @@ def bound(adjacency, mass, certificate):
 
 
 def least_congestion(adjacency, wanted):
-    """With a variable for each landmark and direction of each edge."""
+    """With a variable for each source and direction of each edge."""
     edges, capacities = incidence(adjacency)
     count, size = len(wanted), len(capacities)
     balance = sparse.kron(sparse.eye_array(count), edges.T)
@@ -42,7 +42,7 @@ def least_congestion(adjacency, wanted):
 
 
 def cut_bound(adjacency, mass, certificate, min_side):
-    """What flows prove of balanced cuts: each landmark's least surplus is a linear program."""
+    """What flows prove of balanced cuts: each source's least surplus is a linear program."""
     matrix, capacities = incidence(adjacency)
     flows, shares = np.array(list(certificate.flows), float), mass / mass.sum()
     wanted = certificate.scale * demands(mass, certificate.sources, certificate.cells)

@@ -1,12 +1,13 @@
-// What the bindings of both kinds of landmark flow share.
+// What the bindings of flows, their blocks and their proofs share.
 #pragma once
 
 #include <algorithm>
 #include <cmath>
-#include <memory>
+#include <tuple>
 
 #include "arrays.hpp"
-#include "flow/landmark_flow.hpp"
+#include "flow/certificate/inner_rows.hpp"
+#include "flow/flow.hpp"
 
 namespace fastfw::bindings {
 
@@ -41,7 +42,8 @@ inline const double* proof_weights(const SparseMatrix& adjacency, const Array& m
   return weights.data();
 }
 
-inline Index nodes_of(const LandmarkFlow& flow) { return std::ssize(flow.trunk().node_of); }
+inline Index nodes_of(const Flow& flow) { return std::ssize(flow.contracted().node_of); }
+inline Index edges_of(const Flow& flow) { return std::ssize(flow.contracted().edge_of); }
 
 inline void check_amounts(std::span<const double> values) {
   require(std::ranges::all_of(values, [](double x) { return x >= 0 && x < 1e200; }),
@@ -70,23 +72,20 @@ inline void check_positive(double value) {
   require(all_positive({&value, 1}), "a number is not positive");
 }
 
-template <class Kind>
-py::class_<Kind, LandmarkFlow> flow_class(py::module_& module, const char* name) {
-  py::class_<Kind, LandmarkFlow> type(module, name);
-  type.def(py::init([](const SparseMatrix& adjacency, const Array& mass, double floor,
-                       const Nodes& kept) {
-             const double* weights = network_weights(adjacency, mass);
-             const auto nodes = indices_of(kept, kAny, adjacency.order());
-             check_positive(floor);
-             return without_gil(
-                 [&] { return std::make_unique<Kind>(adjacency, weights, floor, nodes); });
-           }),
-           py::arg("adjacency"), array_arg("mass"), py::arg("floor"), array_arg("kept"));
-  return type;
+// The fields of `InnerRows`.
+using InnerArrays = std::tuple<Nodes, Array, Nodes, Nodes, Array>;
+
+inline InnerRows inner_of(const InnerArrays& arrays, Index sources, Index edges) {
+  const auto& [members, shares, starts, columns, amounts] = arrays;
+  const InnerRows rows{indices_of(members, kAny, sources), amounts_of(shares, members.size()),
+                       indices_of(starts, members.size() + 1, columns.size() + 1),
+                       indices_of(columns, kAny, edges), finite_numbers(amounts, columns.size())};
+  require(!rows.members.empty() && std::ranges::is_sorted(rows.starts),
+          "a cell's rows are not whole");
+  return rows;
 }
 
-void bind_landmark_flow(py::module_& module);
-void bind_elastic_flow(py::module_& module);
+void bind_blocks(py::module_& module);
 void bind_provers(py::module_& module);
 
 }  // namespace fastfw::bindings

@@ -108,6 +108,7 @@ ContractedGraph ContractedGraph::of(const EdgeList& whole, const double* mass, d
     const Node leaf = folded[n];
     numbers[leaf] = numbers[stems[leaf]];
     const double share = shares[leaf] / masses[numbers[leaf]];
+    edge_numbers[stem_edges[n]] = static_cast<Edge>(-1 - n);
     hanging[n] = {stem_edges[n], numbers[leaf], leaf > stems[leaf] ? share : -share};
   }
   EdgeList graph(std::ssize(order), std::move(tails), std::move(heads), std::move(capacities));

@@ -17,7 +17,7 @@ struct ContractedGraph {
   EdgeList graph;
   Vector mass;                    // with the hanging trees'; it sums to 1
   std::vector<Node> node_of;      // for each node of the whole graph: itself, or where it hangs
-  std::vector<Edge> edge_of;      // for each edge of the whole graph, or -1 in a hanging tree
+  std::vector<Edge> edge_of;      // for each edge of the whole graph; -1 - n for the stem n
   std::vector<Node> whole_nodes;  // for each node here
   std::vector<Edge> whole_edges;  // for each edge here
 

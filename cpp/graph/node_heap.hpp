@@ -18,6 +18,7 @@ class NodeHeap {
   explicit NodeHeap(Node nodes) : places_(nodes), entries_(Index{nodes} + 2, {kNever, 0}) {}
 
   [[nodiscard]] bool empty() const { return size_ == 0; }
+  [[nodiscard]] Index size() const { return size_; }
   // Infinite if there is none.
   [[nodiscard]] double nearest() const { return entries_[1].distance; }
 

@@ -30,14 +30,30 @@ void ShortestPaths::grow(std::span<const Node> sources, const double* lengths) {
   extend(sources, lengths);
 }
 
+void ShortestPaths::grow(std::span<const Node> entries, const double* entry_lengths,
+                         const double* lengths) {
+  std::ranges::fill(distances_, kUnreached);
+  queue_.start(shortest_of(lengths, graph_.edges()));
+  for (Edge n = 0; n < std::ssize(entries); ++n) {
+    distances_[entries[n]] = entry_lengths[n];
+    parents_[entries[n]] = {-1, graph_.edges() + n};
+    queue_.push(entry_lengths[n], entries[n]);
+  }
+  settle(lengths);
+}
+
 void ShortestPaths::extend(std::span<const Node> sources, const double* lengths) {
-  settled_.clear();
   queue_.start(shortest_of(lengths, graph_.edges()));
   for (const Node source : sources) {
     distances_[source] = 0;
     parents_[source] = {-1, -1};
     queue_.push(0, source);
   }
+  settle(lengths);
+}
+
+void ShortestPaths::settle(const double* lengths) {
+  settled_.clear();
   double* distances = distances_.data();
   for (std::size_t scanned = 0; !queue_.empty();) {
     queue_.take([&](double distance, Node node) {

@@ -14,16 +14,22 @@ class ShortestPaths {
   void grow(std::span<const Node> sources, const double* lengths);
   void grow(Node source, const double* lengths) { grow({&source, 1}, lengths); }
 
+  // From a root outside the graph, which is the node -1. It reaches each of some distinct nodes by
+  // an edge of its own, and those edges are numbered on from the graph's.
+  void grow(std::span<const Node> entries, const double* entry_lengths, const double* lengths);
+
   // With more sources, under the same lengths. Only the nodes that they are nearer to are settled.
   void extend(std::span<const Node> sources, const double* lengths);
 
   [[nodiscard]] const Vector& distances() const { return distances_; }
   // The nodes that were reached, each after its parent.
   [[nodiscard]] const std::vector<Node>& settled() const { return settled_; }
-  // The arc toward the source. At a source, it leads to -1.
+  // The arc toward the source. At a source, both of its numbers are -1.
   [[nodiscard]] EdgeList::Arc parent(Node node) const { return parents_[node]; }
 
  private:
+  void settle(const double* lengths);
+
   const EdgeList& graph_;
   Vector distances_;
   std::vector<EdgeList::Arc> parents_;

@@ -1,57 +1,43 @@
 import itertools
 from fractions import Fraction
 
+import networkx as nx
 import numpy as np
 import pytest
+from routed import LEVELS, NONE, Routed, new_flow
 from scipy import sparse
 from scipy.optimize import linprog
 
 from fastfw import _core
 from fastfw._base.threads import core_threads
 from fastfw._base.to_core import core_sparse
+from fastfw._bounds.flow.certificate import CellFlows
 
 import exact_cuts as exact
 import flow_twin
 import twins
 
-NONE = np.empty(0, np.int32)
-LEVELS = _core.Freedom.LEVELS
+both_ways = pytest.mark.parametrize("grouped", [False, True])
 
 
-def routed(adjacency, mass, least, landmarks, scale=0.0, floor=1e-9):
-    flow = _core.ElasticFlow(core_sparse(sparse.csr_array(adjacency)), mass, floor, NONE)
-    flow.place(np.arange(len(mass)) < len(mass) // 2, 1e9, landmarks, landmarks, 0)
-    flow.offer(least, 1 - least, 1.0, scale, flow.weights())
-    flow.route(np.arange(len(flow.sources()), dtype=np.int32), 5.0)
-    flow.assess(flow.values(), 5.0)
-    return flow
-
-
-def anneal(flow, passes, rng):
-    for n in range(passes):
-        flow.extrapolate(0.6, flow.scale())
-        flow.improve(rng.permutation(len(flow.levels())).astype(np.int32), LEVELS, 0.02)
-        estimate = flow.assess(flow.values(), 5 * 1.05**n)
-        flow.renew_mean_lengths(flow.take_summed_lengths())
-        flow.survey()
-    return estimate
-
-
-def bound_of(adjacency, mass, least, sources, cells, scale, home, flows, parted):
+def bound_of(routed, home, rows, parted):
     """Added up from two parts."""
-    prover = _core.BalancedProver(core_sparse(sparse.csr_array(adjacency)), mass, least)
-    demands, rows = (sources, cells, scale, home, parted), np.arange(len(flows), dtype=np.int32)
-    sums = sum(prover.sums(*demands, rows[n::2].copy(), flows[n::2].copy()) for n in (0, 1))
+    adjacency, flow = core_sparse(sparse.csr_array(routed.adjacency)), routed.flow
+    prover = _core.BalancedProver(adjacency, routed.mass, routed.least)
+    demands = flow.sources(), flow.zones(), flow.scale(), home, parted
+    halves = [np.arange(n, len(rows.outer), 2, dtype=np.int32) for n in (0, 1)]
+    sums = sum(
+        prover.sums(*demands, half, rows.part(half).outer, rows.part(half).inner) for half in halves
+    )
     return prover.bound(*demands, sums)[0]
 
 
-def proven(adjacency, mass, least, flow):
-    given = flow.sources(), flow.cells(), flow.scale(), 1.0, flow.flows(flow.held()), NONE
-    return bound_of(adjacency, mass, least, *given)
+def proven(routed):
+    return bound_of(routed, 1.0, routed.rows, NONE)
 
 
 def own_rows_optimum(adjacency, mass, least, sources):
-    """Lengths, and distances of at most 1 that part each landmark from `least` of the mass."""
+    """Lengths, and distances of at most 1 that part each source from `least` of the mass."""
     incidence, capacities = flow_twin.incidence(adjacency)
     (edges, d), k = incidence.shape, len(sources)
     rises = sparse.block_diag([sparse.csr_array(incidence)] * k)
@@ -63,57 +49,72 @@ def own_rows_optimum(adjacency, mass, least, sources):
     return linprog(np.r_[capacities, np.zeros(k * d)], rows, limits, bounds=ranges).fun
 
 
-@pytest.mark.parametrize(("d", "landmarks", "threads"), [(9, 9, 1), (30, 6, 1), (70, 8, 3)])
+@pytest.mark.parametrize(("d", "sources", "threads"), [(9, 9, 1), (30, 6, 1), (70, 8, 3)])
 @pytest.mark.parametrize("least", [0.1, 0.45])
-def test_the_steps_solve_the_linear_program(d, landmarks, threads, least, rng):
+def test_the_steps_solve_the_linear_program(d, sources, threads, least, rng):
     adjacency, mass = twins.random_graph(d, rng, orders=1), rng.uniform(0.5, 2, d)
     with core_threads(threads):
-        flow = routed(adjacency, mass, least, landmarks)
-        estimate = anneal(flow, 120, rng)
-        bound = proven(adjacency, mass, least, flow)
-    assert 0.99 < bound / own_rows_optimum(adjacency, mass, least, flow.sources()) <= 1
+        routed = Routed(adjacency, mass, sources, rng, least=least)
+        estimate, bound = routed.anneal(120), proven(routed)
+    assert 0.99 < bound / own_rows_optimum(adjacency, mass, least, routed.flow.sources()) <= 1
     assert estimate * (1 - 1e-5) <= bound  # the best prices can only add to it
 
 
-def test_hanging_trees_get_their_share_of_the_flow(rng):
+def test_shared_flows_prove_nearly_all_of_a_bars_cut(rng):
+    bar = nx.to_numpy_array(nx.grid_graph([5, 5, 16]))
+    routed = Routed(bar, np.ones(400), 100, rng, grouped=True, least=0.45, scale=1.0)
+    assert routed.flow.blocks() < 20
+    assert 23 < routed.anneal(60) * (1 - 1e-5) <= proven(routed) <= 25
+
+
+@both_ways
+def test_hanging_trees_get_their_share_of_the_flow(grouped, rng):
     d, adjacency = 60, np.zeros((60, 60))
     adjacency[:20, :20] = twins.random_graph(20, rng, orders=0)
     adjacency[rng.integers(np.arange(20, d)), np.arange(20, d)] = 30
     order = rng.permutation(d)
     adjacency, mass = np.maximum(adjacency, adjacency.T)[order][:, order], rng.uniform(1, 2, d)
-    flow = routed(adjacency, mass, 0.4, 8, scale=0.5, floor=0.01)
-    assert flow.size()[0] < 35
-    estimate = anneal(flow, 20, rng)
-    assert 0 < estimate * (1 - 1e-5) <= proven(adjacency, mass, 0.4, flow)
+    routed = Routed(adjacency, mass, 12, rng, grouped=grouped, least=0.4, scale=0.5, floor=0.01)
+    assert routed.flow.size()[0] < 35
+    assert 0 < routed.anneal(20) * (1 - 1e-5) <= proven(routed)
 
 
-def test_a_split_keeps_the_flows_whole(rng):
-    adjacency, mass = twins.random_graph(65, rng, orders=1), np.ones(65)
-    flow, side = routed(adjacency, mass, 0.45, 6, scale=1.0), np.arange(65) < 32
-    before = anneal(flow, 30, rng)
+@both_ways
+def test_a_split_keeps_the_flows_whole(grouped, rng):
+    adjacency = twins.random_graph(65, rng, orders=1)
+    routed = Routed(adjacency, np.ones(65), 6, rng, grouped=grouped, least=0.45, scale=1.0)
+    before = routed.anneal(30)
     for seed in range(4):
-        flow.split(side, 2 * len(flow.sources()), 1.0, 4, seed)
-        assert (
-            0 < flow.assess(flow.values(), 20.0) * (1 - 1e-5) <= proven(adjacency, mass, 0.45, flow)
-        )
-        after = anneal(flow, 30, rng)
-    assert len(set(flow.sources())) == len(flow.sources()) > 20
+        routed.split(2 * len(routed.flow.sources()), seed, samples=4)
+        assert 0 < routed.assess() * (1 - 1e-5) <= proven(routed)
+        after = routed.anneal(30)
+    assert len(set(routed.flow.sources())) == len(routed.flow.sources()) > 20
     assert after > 1.2 * before
 
 
-@pytest.mark.parametrize("parted", [(), (0, 1)])
-def test_no_numbers_prove_more_than_the_lightest_cut(parted, rng):
+@pytest.mark.parametrize(("parted", "grouped"), [((), False), ((0, 1), False), ((), True)])
+def test_no_numbers_prove_more_than_the_lightest_cut(parted, grouped, rng):
     """The flows are good ones, disturbed more and more."""
+
+    def disturbed(numbers):
+        return numbers * np.abs(1 + noise * rng.standard_normal(numbers.shape)).astype(
+            numbers.dtype
+        )
+
     positive = 0
-    for d, least, noise in itertools.product((2, 5, 7), (0.1, 0.3), (0, 1e-9, 0.03, 1)):
+    for d, least, noise in itertools.product((2, 5, 8), (0.1, 0.3), (0, 1e-9, 0.03, 1)):
         adjacency, mass = twins.random_graph(d, rng, orders=2), rng.uniform(1, 2, d)
-        flow = routed(adjacency, mass, least, d, scale=rng.choice([0, 0.5]))
-        anneal(flow, 25, rng)
-        flows = flow.flows(flow.held())
-        flows = np.vstack([flows, *[flows[:1] / 3][: len(parted)]])
-        flows *= 1 + noise * rng.standard_normal(flows.shape).astype(np.float32)
-        given = flow.sources(), flow.cells(), flow.scale(), 1 - 2 * least, flows, np.int32(parted)
-        bound = bound_of(adjacency, mass, least, *given)
+        scale = rng.choice([0, 0.5])
+        routed = Routed(adjacency, mass, d, rng, grouped=grouped, least=least, scale=scale)
+        routed.anneal(25)
+        outer = np.vstack([routed.rows.outer, *[routed.rows.outer[:1] / 3][: len(parted)]])
+        inner = [
+            cell._replace(shares=disturbed(cell.shares), amounts=disturbed(cell.amounts))
+            for cell in routed.rows.inner
+        ]
+        bound = bound_of(
+            routed, 1 - 2 * least, CellFlows(disturbed(outer), inner), np.int32(parted)
+        )
         positive += bound > 0
         for side in map(np.array, itertools.product((False, True), repeat=d - 1)):
             side = np.r_[side, False]
@@ -123,26 +124,27 @@ def test_no_numbers_prove_more_than_the_lightest_cut(parted, rng):
 
 
 def test_calls_out_of_order_are_refused():
-    path, mass, one = core_sparse(sparse.csr_array(1 - np.eye(3))), np.ones(3), np.int32([0])
-    fresh, flow = _core.ElasticFlow(path, mass, 1e-9, NONE), routed(1 - np.eye(3), mass, 0.3, 3)
-    along, cells = np.zeros(3, np.float32), np.zeros(3, np.int32)
-    prover = _core.BalancedProver(path, mass, 0.3)
+    triangle, mass, one = 1 - np.eye(3), np.ones(3), np.int32([0])
+    routed, along, zones = (
+        Routed(triangle, mass, 3, None, least=0.3),
+        np.zeros(3),
+        np.zeros(3, "i4"),
+    )
+    flow, blocks, edges = routed.flow, routed.blocks, core_sparse(sparse.csr_array(triangle))
+    prover, row = _core.BalancedProver(edges, mass, 0.3), np.zeros((1, 3), "f4")
     for call, cause in [
-        (fresh.values, "no landmarks"),
-        (lambda: fresh.flows(NONE), "no landmarks"),
-        (lambda: flow.improve(np.int32([1, 1]), LEVELS, 0.1), "two turns"),
-        (lambda: flow.improve(np.int32([3]), LEVELS, 0.1), "out of range"),
-        (lambda: flow.offer(0.3, 0.7, 1.0, 1.0, -np.ones(3)), "negative"),
-        (lambda: flow.resume_flow(0, along), "has a flow already"),
-        (lambda: flow.resume_crossing(0, 1, along + np.nan), "not finite"),
-        (lambda: flow.resume_crossing(1, 1, along), "one crossing flow"),
-        (lambda: _core.BalancedProver(path, mass, 0.6), "negative"),
-        (lambda: prover.sums(one, cells, 1, 1, one, one, along[None]), "two nodes"),
-        (lambda: prover.sums(one, cells, 1, 1, NONE, cells, np.eye(3, dtype="f4")), "twice"),
-        (lambda: prover.bound(one, cells, 1, 1, NONE, np.zeros(7)), "each flow once"),
+        (lambda: new_flow(triangle, mass).make_elastic(0.3, 1.0, 1.0, mass), "no cells"),
+        (lambda: Routed(triangle, mass, 3, None).assess(), "not elastic"),
+        (lambda: blocks.update(np.int32([3]), LEVELS), "out of range"),
+        (lambda: flow.make_elastic(0.3, 1.0, 1.0, -mass), "negative"),
+        (lambda: blocks.resume(0, along, None), "routed twice"),
+        (lambda: blocks.resume(0, along + np.nan, None), "not finite"),
+        (lambda: flow.part(1, 1), "one pair"),
+        (lambda: _core.BalancedProver(edges, mass, 0.6), "negative"),
+        (lambda: prover.sums(one, zones, 1, 1, one, one, row, []), "two nodes"),
+        (lambda: prover.bound(one, zones, 1, 1, NONE, np.zeros(7)), "each flow once"),
+        (lambda: flow.part(0, 1) or blocks.values(), "not followed"),
+        (lambda: _core.Blocks(flow).extrapolate(0.5, 1.0), "assessed first"),
     ]:
         with pytest.raises(ValueError, match=cause):
             call()
-    flow.resume_crossing(0, 1, along)
-    with pytest.raises(ValueError, match="assessed first"):
-        flow.extrapolate(0.5, 1.0)

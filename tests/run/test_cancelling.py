@@ -28,8 +28,9 @@ def kernels():
         _core.Flow(instance.edges, instance.mass, 1.0, every_node),
         _core.FlowProver(instance.edges, instance.mass),
     )
-    flow.resume(every_node, every_node)
-    flow.route(every_node, 10.0)
+    flow.take_cells(every_node, every_node, every_node // 20)
+    blocks, cells = _core.Blocks(flow), every_node[:15]
+    blocks.route(cells)
     terms, factor = [instance.objective.term], rng.random((d, 3))
     search = _core.BalancedSearch(instance.edges, instance.mass, 140.0)
     # The counts that can be are so large that only cancelling lets the test end.
@@ -41,12 +42,13 @@ def kernels():
         "cholesky": lambda: _core.cholesky_defect(x, np.ones(d)),
         "lanczos": lambda: instance.domain.lowest(x, rng),
         "descent": lambda: instance.domain.descend(terms, 1.0, factor, 10**12, True),
-        "flow": lambda: flow.improve(every_node, 10.0),
-        "landmarks": lambda: flow.place(every_node < 9, 1.0, 16, 16, 0),
+        "flow": lambda: blocks.update(cells, _core.Freedom.ROUTES),
+        "electrical flows": blocks.electrify,
+        "sources": lambda: flow.place(every_node < 9, 1.0, 16, 16, False, 0),
         "distances": lambda: flow.distances(4, 0),
         "balanced search": lambda: search.explore(10**15, 0),
         "enumeration": search.enumerate,
-        "flow's proof": lambda: prover.sums(*[every_node] * 3, np.ones((d, 1), "f4")),
+        "flow's proof": lambda: prover.sums(*[every_node] * 3, np.ones((d, 1), "f4"), []),
     }
 
 

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 import fastfw
-from fastfw._cuts.flows import proof
+from fastfw._bounds.flow import proof
 from fastfw._cuts.sparsest.eigenvalue_bound import Prover
 from fastfw._model.problem import Model
 from fastfw.domains import Spectrahedron

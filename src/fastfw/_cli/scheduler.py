@@ -5,7 +5,7 @@ from contextlib import nullcontext
 from functools import partial
 from typing import Any
 
-from fastfw._cuts.distributed.patience import patiently
+from fastfw._bounds.flow.dask.patience import patiently
 
 _CONNECT_SECONDS = 3.0
 

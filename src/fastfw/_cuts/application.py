@@ -9,11 +9,11 @@ import numpy as np
 from numpy.random import Generator
 
 import fastfw._cuts.old_files  # noqa: F401
+from fastfw._bounds.flow.budget import check_flow_fits
+from fastfw._bounds.flow.host import Host
 from fastfw._bounds.portfolio import Parts, Portfolio
 from fastfw._cuts.certificate import Certificate
 from fastfw._cuts.earlier import check_same_count, node_matches
-from fastfw._cuts.flows.budget import check_flow_fits
-from fastfw._cuts.flows.host import Host
 from fastfw._cuts.heuristics.metis import metis_notes
 from fastfw._cuts.relaxation import CutBounds, Incumbent, paper_solver
 from fastfw._cuts.result import TwoSidedResult

@@ -9,9 +9,9 @@ from numpy.typing import NDArray
 
 from fastfw._base.arrays import Floats
 from fastfw._base.storable import storable
+from fastfw._bounds.flow.certificate import TreeFlows
+from fastfw._bounds.flow.multipliers import triangle_rows
 from fastfw._bounds.portfolio import Proof
-from fastfw._cuts.flows.multipliers import triangle_rows
-from fastfw._cuts.flows.tree_flows import TreeFlows
 
 
 @storable("certificate")

@@ -4,10 +4,10 @@ from typing import Any
 
 from fastfw._base.arrays import Floats
 from fastfw._base.storable import superseded
+from fastfw._bounds.flow.certificate import Indices
 from fastfw._bounds.portfolio import Parts
 from fastfw._bounds.sdp.memory import Family, SdpMemory
 from fastfw._cuts.certificate import Certificate
-from fastfw._cuts.flows.tree_flows import Indices
 from fastfw._cuts.relaxation import IterateMemory
 from fastfw._model.points import DensePoint
 

@@ -12,6 +12,8 @@ import numpy as np
 
 from fastfw._base.arrays import Floats, Positions
 from fastfw._base.row_file import RowFile, Rows, Singles, short_runs
+from fastfw._bounds.flow.certificate import CellFlows, Indices, InnerFlows, SpanningTree, TreeFlows
+from fastfw._bounds.flow.proof import FlowProver
 from fastfw._bounds.sdp.memory import Family, SdpMemory
 from fastfw._cuts.balanced.components import CertificateByComponents, Component, ComponentMemory
 from fastfw._cuts.balanced.flow import dual as balanced_flow
@@ -19,8 +21,6 @@ from fastfw._cuts.balanced.flow.proof import edge_numbers
 from fastfw._cuts.balanced.relaxation import BisectionCertificate
 from fastfw._cuts.balanced.subproblem import BranchingCertificate, Subproblem
 from fastfw._cuts.certificate import Certificate, RaisedCertificate
-from fastfw._cuts.flows.proof import FlowProver
-from fastfw._cuts.flows.tree_flows import Indices, SpanningTree, TreeFlows
 from fastfw._cuts.sparsest.flow.memory import AllPairsFlow
 from fastfw._model.points import DensePoint, FactoredPoint
 
@@ -51,6 +51,10 @@ class _Edges(NamedTuple):
     numbers: Positions
     before: Positions  # each one's earlier place in that order
     signs: Singles  # -1 where its lower node has become the higher
+
+    def moved(self, inner: Sequence[InnerFlows]) -> list[InnerFlows]:
+        places = np.argsort(self.before if inner else [])
+        return [cell.moved(places, self.signs[places]) for cell in inner]
 
 
 class _Renumbering:
@@ -149,11 +153,9 @@ class _Renumbering:
         numbers = flows.tree.tails.astype(np.int64) * self._d + flows.tree.heads
         if not np.array_equal(numbers, edge_numbers(self._adjacency)):
             return None
-        tree, unscaled = FlowProver(self._adjacency, self._mass).tree, replace(flows, scale=1.0)
+        tree = FlowProver(self._adjacency, self._mass).tree
         rows = _rows_like(
-            flows.along_chords,
-            len(numbers),
-            lambda run: unscaled[run[0] : run[-1] + 1][:, tree.chords],
+            flows.along_chords, len(numbers), lambda run: flows.outer_flows(run)[:, tree.chords]
         )
         return replace(flows, tree=tree, along_chords=rows)
 
@@ -167,10 +169,9 @@ class _Renumbering:
             tails, heads, self.rows(shares), self._nodes(order), place[branches], place[chords]
         )
         along = _Edges(edges.numbers[tree.chords], np.arange(len(chords)), edges.signs[tree.chords])
-        rows = self._flows(flows.along_chords, along)
-        return TreeFlows(
-            tree, self._nodes(flows.sources), self.rows(flows.cells), flows.scale, rows
-        )
+        rows, inner = self._rows(flows.along_chords, along), edges.moved(flows.inner)
+        sources, zones = self._nodes(flows.sources), self.rows(flows.cells)
+        return TreeFlows(tree, sources, zones, flows.scale, rows, inner)
 
     def _subproblem(self, leaf: Subproblem, edges: _Edges) -> Subproblem:
         nodes, sources = self._nodes(leaf.nodes), self._nodes(leaf.sources)
@@ -190,7 +191,11 @@ class _Renumbering:
         before = np.argsort(new)
         return _Edges(new[before], before, np.sign(heads - tails).astype(np.float32)[before])
 
-    def _flows(self, flows: Rows, edges: _Edges) -> Rows:
+    def _flows(self, flows: Rows | CellFlows, edges: _Edges) -> Rows | CellFlows:
+        given = CellFlows.of(flows)
+        return CellFlows(self._rows(given.outer, edges), edges.moved(given.inner)).plain
+
+    def _rows(self, flows: Rows, edges: _Edges) -> Rows:
         if flows.shape[1] != (columns := len(edges.numbers)):
             raise _OtherEdgesError
         if id(flows) not in self._moved_flows:

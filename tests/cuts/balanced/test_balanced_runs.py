@@ -129,7 +129,9 @@ def test_the_matrix_is_the_cut_and_is_formed_only_if_it_fits(monkeypatch):
 
 
 def test_the_sdps_proof_counts_again_without_a_step(monkeypatch):
-    monkeypatch.setattr("fastfw._cuts.balanced.flow.dual.FlowDual._passes", lambda self: iter(()))
+    monkeypatch.setattr(
+        "fastfw._cuts.balanced.flow.dual.ElasticDual._passes", lambda self: iter(())
+    )
     part = balanced_cut(clique := nx.complete_graph(20), threads=1)
     assert len(part.certificate.diagonal) == 20
     again = balanced_cut(clique, warm_start=part, max_iter=0)
@@ -141,7 +143,7 @@ def test_the_sdps_proof_counts_again_without_a_step(monkeypatch):
 def test_the_sdp_begins_when_the_time_limit_has_room_for_it(monkeypatch):
     """It is priced here as that of a graph of ten thousand nodes would be."""
     monkeypatch.setattr("fastfw._cuts.sdp_dual.proof_seconds", lambda order: 50.0)
-    monkeypatch.setattr("fastfw._cuts.balanced.flow.dual.FlowDual.fits_here", False)
+    monkeypatch.setattr("fastfw._cuts.balanced.flow.dual.ElasticDual.fits_here", False)
     solve = partial(balanced_cut, nx.gnp_random_graph(24, 0.5, seed=2), threads=1)
     unlimited, short, long = solve(), solve(time_limit=60), solve(time_limit=3600)
     assert "a time limit of over 10" in unlimited.notes[-1]

@@ -1,7 +1,7 @@
 import numpy as np
 from numpy.testing import assert_array_equal
 
-from fastfw._cuts.distributed.assignment import NOBODY, Capacity, new_holders, next_move, rounds
+from fastfw._bounds.flow.dask.assignment import NOBODY, Capacity, new_holders, next_move, rounds
 
 
 def drawn_threads(rng):
@@ -25,7 +25,7 @@ def test_no_worker_gets_more_than_its_room_while_another_has_some(rng):
             assert all(np.count_nonzero(holders == n) <= own.room for n, own in workers.items())
 
 
-def test_landmarks_are_shared_by_threads_however_they_start(rng):
+def test_sources_are_shared_by_threads_however_they_start(rng):
     for _ in range(50):
         threads, count = drawn_threads(rng), int(rng.integers(1, 200))
         for holders in dealt_and_moved(count, {n: Capacity(own) for n, own in threads.items()}):

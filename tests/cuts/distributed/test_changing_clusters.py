@@ -7,9 +7,9 @@ import pytest
 from dask.distributed import Client, Worker
 
 import fastfw
-from fastfw._cuts.distributed import cluster, fitness, workers
-from fastfw._cuts.distributed.shared_flow import Shared
-from fastfw._cuts.flows import budget
+from fastfw._bounds.flow import budget
+from fastfw._bounds.flow.dask import cluster, fitness, workers
+from fastfw._bounds.flow.dask.blocks import ClusterBlocks
 
 from local_cluster import leftovers, local_client
 
@@ -82,24 +82,24 @@ def test_a_worker_that_never_comes(monkeypatch):
 
 @pytest.fixture
 def shares(monkeypatch):
-    """The landmarks that each worker holds at the end of each pass, by its threads."""
-    log, take = [], Shared.take_summed_lengths
+    """The sources that each worker holds at the end of each pass, by its threads."""
+    log, take = [], ClusterBlocks.take_summed_lengths
 
     def logged(flow):
         sums = take(flow)
         log.append({own: int((flow.holders == n).sum()) for n, own in flow._threads.items()})
         return sums
 
-    monkeypatch.setattr(Shared, "take_summed_lengths", logged)
+    monkeypatch.setattr(ClusterBlocks, "take_summed_lengths", logged)
     return log
 
 
-def give_room(monkeypatch, landmarks):
-    """Memory for the graph and so many landmarks, by each worker's threads."""
+def give_room(monkeypatch, sources):
+    """Memory for the graph and so many sources, by each worker's threads."""
     examined = fitness.examined
 
     def sized(means):
-        flows = 2 * budget._BYTES_PER_FLOW_ENTRY * EDGES * landmarks[means.threads]
+        flows = 2 * budget._BYTES_PER_FLOW_ENTRY * EDGES * sources[means.threads]
         return means._replace(own_bytes=budget._fixed_bytes(216, EDGES) + flows, used_bytes=0)
 
     for module in fitness, workers:

@@ -20,13 +20,13 @@ from scipy import sparse
 import fastfw
 from fastfw import _core
 from fastfw._base import row_file
+from fastfw._bounds.flow.budget import source_budget
+from fastfw._bounds.flow.dask import assignment, cluster
+from fastfw._bounds.flow.dask.fitness import Means
+from fastfw._bounds.flow.dask.workers import Workers
+from fastfw._bounds.flow.schedule import Schedule
 from fastfw._cli import main
 from fastfw._cuts.balanced.branch_and_bound import BranchAndBound
-from fastfw._cuts.distributed import assignment, cluster
-from fastfw._cuts.distributed.fitness import Means
-from fastfw._cuts.distributed.workers import Workers
-from fastfw._cuts.flows.budget import landmark_budget
-from fastfw._cuts.flows.schedule import Schedule
 
 import flow_twin
 import twins
@@ -69,16 +69,19 @@ def test_the_workers_prove_the_cut_and_hold_half_of_the_flows_each(
     assert sum(fetched) == len(cut.certificate.sources) > 8 and max(fetched) <= sum(fetched) / 2 + 1
 
 
-def test_workers_keep_the_share_of_their_turns_that_the_client_chose(client):
+def test_workers_keep_the_share_of_their_steps_that_the_client_chose(client, monkeypatch):
     with closing(cluster.Cluster(client)) as host:
-        flow = host.flow(_core.Flow, GRID, np.ones(216), 1e-9, np.empty(0, np.int32))
-        flow.place(np.arange(216) < 108, 1e9, 8, 8, 0)
-        flow.regroup()
-        flow.route(landmarks := np.arange(flow.rows(), dtype=np.int32), 20.0)
-        before, flow.joint_step = flow.loads(), lambda *_: 0.25
-        flow.improve(landmarks, 20.0)
+        blocks = host.blocks(GRID, np.ones(216), 1e-9, np.empty(0, np.int32))
+        flow = blocks.flow
+        flow.place(np.arange(216) < 108, 1e9, 8, 8, False, 0)
+        flow.sharpness = 20.0
+        blocks.begin()
+        blocks.route(cells := np.arange(flow.blocks(), dtype=np.int32))
+        before = flow.loads()
+        monkeypatch.setattr(_core.Flow, "joint_step", lambda *_: 0.25)
+        blocks.update(cells, _core.Freedom.ROUTES)
         reckoned = flow.loads()
-        flow.regroup()  # which adds up the workers' own loads
+        blocks.regroup()  # which adds up the workers' own loads
     assert (flow.loads() <= reckoned + 1e-6).all()  # less where a flow has turned round
     assert np.abs(flow.loads() - reckoned).sum() < np.abs(before - reckoned).sum() / 2
 
@@ -100,11 +103,11 @@ def test_only_a_local_cluster_is_called_directly_unless_the_user_chose(
     assert seen == {during} and client.direct_to_workers is chosen
 
 
-def test_a_cluster_affords_landmarks_by_its_memory_and_threads(monkeypatch):
+def test_a_cluster_affords_sources_by_its_memory_and_threads(monkeypatch):
     def most(machines, threads, gigabytes):
         fit = {n: Means(threads, 0, f"machine {n}", gigabytes * 10**9) for n in range(machines)}
         monkeypatch.setattr(cluster, "fit_workers", lambda _: fit)
-        return landmark_budget(np.full(10**6, 4.0), 2 * 10**6, 10.0, cluster.Cluster(None)).most
+        return source_budget(np.full(10**6, 4.0), 2 * 10**6, 10.0, cluster.Cluster(None)).most
 
     monkeypatch.setattr(cluster, "free_bytes", lambda: 10**12)
     assert most(16, 8, 64) // 64 == most(1, 2, 64) == 2**28 // (2 * 10**6)
@@ -149,18 +152,20 @@ def test_small_flows_go_on_by_cases(client, relaxations_only):
     fastfw.verify(graph, part)
 
 
-def test_a_pass_moves_no_more_for_more_landmarks(client, requests, monkeypatch):
+def test_a_pass_moves_no_more_for_more_sources(client, requests, monkeypatch):
     ends, end_pass, moved = [], Schedule._end_pass, []
     monkeypatch.setattr(
         Schedule, "_end_pass", lambda own: ends.append(len(requests)) or end_pass(own)
     )
-    monkeypatch.setattr("fastfw._cuts.flows.budget._HUBS_SHARE", np.inf)  # so many are no hubs
-    for landmarks in 150, 1200:
-        monkeypatch.setattr("fastfw._cuts.flows.budget._FEWEST", landmarks)
-        monkeypatch.setattr("fastfw._cuts.flows.routing.Routing.split", lambda *_: iter(()))
+    monkeypatch.setattr("fastfw._bounds.flow.budget._HUBS_SHARE", np.inf)  # so many are no hubs
+    for sources in 150, 1200:
+        monkeypatch.setattr("fastfw._bounds.flow.budget._FEWEST", sources)
+        monkeypatch.setattr(
+            "fastfw._bounds.flow.concurrent.ConcurrentSchedule.split", lambda *_: iter(())
+        )
         ends.clear()
         options = {"client": client, "tol": 0, "callback": lambda _: len(ends) > 1}
-        assert len(fastfw.sparsest_cut(ROADS, **options).certificate.sources) > landmarks / 2
+        assert len(fastfw.sparsest_cut(ROADS, **options).certificate.sources) > sources / 2
         moved.append(len(pickle.dumps(requests[ends[0] : ends[1]])))
     assert moved[1] < 2 * moved[0]
 
@@ -178,7 +183,7 @@ def test_a_run_resumes_on_a_cluster_or_off_it(solve, client, tmp_path):
 
 
 def test_a_proof_is_saved_loaded_and_verified_a_flow_at_a_time(client, tmp_path, monkeypatch):
-    monkeypatch.setattr("fastfw._cuts.flows.budget._FEWEST", 700)
+    monkeypatch.setattr("fastfw._bounds.flow.budget._FEWEST", 700)
     monkeypatch.setattr(row_file, "_NUMBERS_AT_ONCE", 1)
     dense = nx.to_scipy_sparse_array(nx.circulant_graph(300, range(1, 9)), dtype=float)
     with monkeypatch.context() as quick:

@@ -9,8 +9,8 @@ import pytest
 from dask.distributed import Client, Event
 
 import fastfw
-from fastfw._cuts.distributed import cluster, held_rows
-from fastfw._cuts.distributed.workers import Workers
+from fastfw._bounds.flow.dask import cluster, held_rows
+from fastfw._bounds.flow.dask.workers import Workers
 from fastfw._cuts.sparsest.flow import search as flow_search
 
 from road_map import road_map

@@ -5,8 +5,9 @@ import pytest
 from numpy.testing import assert_array_equal
 from scipy import sparse
 
-from fastfw._cuts.distributed.messages import Rise, packed
-from fastfw._cuts.flows.proof import FlowProver
+from fastfw._bounds.flow.certificate import CellFlows
+from fastfw._bounds.flow.dask.messages import Rise, packed
+from fastfw._bounds.flow.proof import FlowProver
 
 import twins
 
@@ -42,7 +43,11 @@ def test_a_rise_must_fit_the_loads():
 def test_a_prover_arrives_with_the_same_sums_and_without_its_graph(rng):
     prover = FlowProver(sparse.csr_array(twins.random_graph(30, rng)), rng.uniform(1, 9, 30))
     sources, cells = np.arange(3, dtype=np.int32), np.arange(30, dtype=np.int32) % 3
-    flows = (sources, cells), sources[1:], rng.standard_normal((2, prover.columns), np.float32)
+    flows = (
+        (sources, cells),
+        sources[1:],
+        CellFlows(rng.standard_normal((2, prover.columns), np.float32)),
+    )
     received = pickle.loads(packed(prover))
     assert_array_equal(received.sums(*flows), prover.sums(*flows))
     assert not isinstance(received, FlowProver)

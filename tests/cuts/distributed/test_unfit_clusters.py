@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 import fastfw
+from fastfw._bounds.flow import budget
 from fastfw._cli import main, scheduler
-from fastfw._cuts.flows import budget
 
 from local_cluster import local_client
 
@@ -25,10 +25,10 @@ def test_unfit_workers_and_clients_are_named(monkeypatch):
             patch.setattr(budget, "_fixed_bytes", lambda *_: 10**9)
             fastfw.sparsest_cut(PATH, client=client)
         with monkeypatch.context() as patch, pytest.raises(ValueError, match="scheduler needs"):
-            patch.setitem(sys.modules, "fastfw._cuts.distributed.holder", None)
+            patch.setitem(sys.modules, "fastfw._bounds.flow.dask.holder", None)
             fastfw.sparsest_cut(PATH, client=client)
         for damage, complaint in [
-            ("modules['fastfw._cuts.distributed.fitness'] = None", "another build of fastfw"),
+            ("modules['fastfw._bounds.flow.dask.fitness'] = None", "another build of fastfw"),
             ("modules['fastfw'].__version__ = '0.0.9'", "the version 0.0.9 of fastfw"),
             ("modules['fastfw'] = None", "cannot import fastfw"),
         ]:

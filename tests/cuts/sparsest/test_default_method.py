@@ -9,9 +9,9 @@ from scipy import sparse
 
 import fastfw
 from fastfw._base import memory
+from fastfw._bounds.flow import schedule
 from fastfw._bounds.sdp.burer_monteiro import BurerMonteiro
-from fastfw._cuts.flows import schedule
-from fastfw._cuts.sparsest.flow.dual import FlowDual
+from fastfw._cuts.sparsest.flow.dual import ConcurrentDual
 from fastfw._model.constraints import working_set
 
 import twins
@@ -74,7 +74,7 @@ def test_a_loose_relaxation_is_solved_as_scs_solves_it(weighted, rng):
 
 @pytest.mark.parametrize("scan_budget", [1e9, 2e6])
 def test_the_sdp_alone_suffices(scan_budget, monkeypatch):
-    monkeypatch.setattr(FlowDual, "_passes", lambda self: iter(()))
+    monkeypatch.setattr(ConcurrentDual, "_passes", lambda self: iter(()))
     monkeypatch.setattr(working_set, "_SCAN_BUDGET", scan_budget)
     cut = fastfw.sparsest_cut(FAMILIES["planted partition"](200, 0))
     assert cut.status == "optimal"

@@ -6,6 +6,8 @@ from typing import Any
 
 from numpy.random import Generator
 
+from fastfw._bounds.flow.dask.cluster import host_for
+from fastfw._bounds.flow.host import Host
 from fastfw._bounds.portfolio import Parts, Portfolio
 from fastfw._cuts.application import CutApplication
 from fastfw._cuts.balanced.balance import check_balance, instance_of
@@ -16,8 +18,6 @@ from fastfw._cuts.balanced.portfolio import default_portfolio
 from fastfw._cuts.balanced.result import BalancedCutResult
 from fastfw._cuts.balanced.start import check_start, with_start
 from fastfw._cuts.certificate import Certificate
-from fastfw._cuts.distributed.cluster import host_for
-from fastfw._cuts.flows.host import Host
 from fastfw._cuts.heuristics.metis import metis_watched
 from fastfw._cuts.relaxation import CutBounds
 from fastfw._files.atomic import FilePath

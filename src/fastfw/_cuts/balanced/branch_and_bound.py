@@ -19,9 +19,10 @@ from fastfw._base.memory import reserve
 from fastfw._base.storable import storable
 from fastfw._base.work import Work, seconds_for
 from fastfw._bounds import settings
+from fastfw._bounds.flow.host import Host
 from fastfw._bounds.portfolio import DualMethod, Parts, Proof, recalled
 from fastfw._bounds.stall import Stall
-from fastfw._cuts.balanced.flow.dual import FlowDual
+from fastfw._cuts.balanced.flow.dual import ElasticDual
 from fastfw._cuts.balanced.flow.network import Network, ProvenSubproblem
 from fastfw._cuts.balanced.flow.proof import on_edges
 from fastfw._cuts.balanced.flow.subproblems import relaxed
@@ -29,7 +30,6 @@ from fastfw._cuts.balanced.heuristics import Heuristics
 from fastfw._cuts.balanced.model import Instance
 from fastfw._cuts.balanced.subproblem import BranchingCertificate, Subproblem
 from fastfw._cuts.certificate import NO_PROOF
-from fastfw._cuts.flows.host import Host
 
 
 @storable("cases")
@@ -55,7 +55,7 @@ class BranchAndBound(DualMethod):
         self,
         instance: Instance,
         heuristics: Heuristics,
-        flow: FlowDual,
+        flow: ElasticDual,
         rng: Generator,
         earlier: Parts,
     ) -> None:
@@ -103,7 +103,7 @@ class BranchAndBound(DualMethod):
             if self._flow.best is None or not self._flow.fits_here:
                 return
             self._leaves = [self._root(self._flow.best)]
-        room = settings.TREE_BYTES // (each := self._leaves[0].proven.subproblem.flows.nbytes)
+        room = settings.TREE_BYTES // (each := self._leaves[0].proven.rows.outer.nbytes)
         goal, stall = 0.0, Stall()
         while stall.idle < settings.STALLED_BRANCHINGS:
             goal = self._next_goal() if self.proof.bound >= goal else goal
@@ -157,7 +157,7 @@ class BranchAndBound(DualMethod):
             nodes=np.append(old.nodes, np.int32(node)), sides=np.append(old.sides, side)
         )
         network = self._network(new)
-        flows = on_edges(old.flows, parent.network.edges, network.edges)
+        flows = on_edges(parent.proven.rows, parent.network.edges, network.edges).outer
         if len(new.parted) > len(old.parted):
             flows = np.vstack([flows, np.zeros_like(flows[:1])])
         return _Leaf(network, network.prove(new._replace(flows=flows)))

@@ -19,12 +19,12 @@ from fastfw._base.arrays import Floats, floats
 from fastfw._base.interrupts import while_time_lasts
 from fastfw._base.storable import storable
 from fastfw._base.work import Work
+from fastfw._bounds.flow.certificate import Indices
 from fastfw._bounds.portfolio import DualMethod, Parts, Portfolio, Proof
 from fastfw._cuts.balanced.incumbent import Incumbent
 from fastfw._cuts.balanced.model import Instance
 from fastfw._cuts.balanced.subset_sum import split
 from fastfw._cuts.certificate import NO_PROOF, Certificate
-from fastfw._cuts.flows.tree_flows import Indices
 from fastfw._files.text.fields import counted
 
 _MOST_SUMS = 2**21  # of groups of components that are listed, for the solver and for `verify`

@@ -20,6 +20,7 @@ from scipy import sparse
 
 from fastfw._base.arrays import UNDERFLOW, Floats, power_of_two, sum_above
 from fastfw._base.storable import storable
+from fastfw._bounds.flow.certificate import Indices
 from fastfw._bounds.portfolio import Proof
 from fastfw._bounds.relaxation import Iterate
 from fastfw._bounds.sdp.program import Program
@@ -27,7 +28,6 @@ from fastfw._bounds.settings import CAUTION, FIRST_RANK
 from fastfw._cuts.balanced.incumbent import Incumbent
 from fastfw._cuts.balanced.model import Instance, are_whole
 from fastfw._cuts.certificate import NO_PROOF, Certificate
-from fastfw._cuts.flows.tree_flows import Indices
 from fastfw._cuts.sdp_dual import CutSdp
 from fastfw._model.constraints.multipliers import Multipliers
 from fastfw._model.constraints.rows import Rows

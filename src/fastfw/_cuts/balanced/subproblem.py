@@ -8,8 +8,8 @@ import numpy as np
 from fastfw._base.arrays import Bools
 from fastfw._base.row_file import Rows
 from fastfw._base.storable import storable
+from fastfw._bounds.flow.certificate import CellFlows, Indices
 from fastfw._cuts.certificate import Certificate
-from fastfw._cuts.flows.tree_flows import Indices
 from fastfw._files.text.fields import counted
 
 
@@ -27,7 +27,7 @@ class Subproblem(NamedTuple):
     sources: Indices
     cells: Indices
     scale: float
-    flows: Rows
+    flows: Rows | CellFlows
 
     @property
     def ties(self) -> Indices:

@@ -11,14 +11,14 @@ from scipy.sparse.csgraph import breadth_first_order
 from fastfw._base.checks import check_choice
 from fastfw._base.interrupts import while_time_lasts
 from fastfw._base.memory import BYTES_PER_PAIR, check_fits
+from fastfw._bounds.flow.dask.cluster import host_for
+from fastfw._bounds.flow.host import Host
 from fastfw._bounds.portfolio import Parts, Portfolio, recalled
 from fastfw._cuts.application import CutApplication
 from fastfw._cuts.certificate import Certificate
-from fastfw._cuts.distributed.cluster import host_for
-from fastfw._cuts.flows.host import Host
 from fastfw._cuts.heuristics.metis import metis_watched
 from fastfw._cuts.sdp_dual import SdpDual
-from fastfw._cuts.sparsest.flow.dual import FlowDual
+from fastfw._cuts.sparsest.flow.dual import ConcurrentDual
 from fastfw._cuts.sparsest.heuristics import Cut, component_cut
 from fastfw._cuts.sparsest.incumbent import Incumbent
 from fastfw._cuts.sparsest.model import FORMULATIONS, Instance, heaviest_needed
@@ -151,7 +151,7 @@ class _SparsestCut(CutApplication[CutResult]):
 
     def _portfolio(self, options: Options, rng: Generator, earlier: Parts) -> Portfolio:
         instance, incumbent, tol = self._instance, self._incumbent, options.tol
-        flow = FlowDual(instance, incumbent, tol, rng, earlier, self._host)
+        flow = ConcurrentDual(instance, incumbent, tol, rng, earlier, self._host)
         relaxation = partial(Relaxation, instance, incumbent, tol, rng.spawn(1)[0])
         head_start = partial(start_from_flow, flow, instance, incumbent)
         sdp = SdpDual(relaxation, instance.adjacency, BYTES_PER_PAIR, earlier, rng, head_start)

@@ -16,7 +16,7 @@ from scipy import sparse
 
 from fastfw._base.arrays import EPSILON, Floats, are_equal, exact_total
 from fastfw._base.to_core import core_sparse
-from fastfw._cuts.flows.proof import FlowProver
+from fastfw._bounds.flow.proof import FlowProver
 from fastfw._model.constraints.block import Block
 from fastfw._model.constraints.sets import Interval
 from fastfw._model.constraints.triangles import Triangles

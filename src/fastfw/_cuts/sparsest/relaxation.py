@@ -6,13 +6,13 @@ from collections.abc import Sequence
 from numpy.random import Generator
 
 from fastfw._base.arrays import Floats
+from fastfw._bounds.flow.multipliers import row_count
 from fastfw._bounds.portfolio import DualMethod
 from fastfw._bounds.relaxation import Iterate
 from fastfw._bounds.sdp.memory import Family, SdpMemory
 from fastfw._bounds.sdp.program import Program
 from fastfw._bounds.settings import CLOSE_FLOW, FIRST_RANK, PENALTY_AFTER_FLOW
 from fastfw._cuts.certificate import Certificate
-from fastfw._cuts.flows.multipliers import row_count
 from fastfw._cuts.sdp_dual import CutSdp
 from fastfw._cuts.sparsest.eigenvalue_bound import Prover
 from fastfw._cuts.sparsest.incumbent import Incumbent

@@ -4,8 +4,8 @@ from numpy.random import Generator
 
 from fastfw._base.memory import BYTES_PER_PAIR
 from fastfw._base.work import Work, proof_seconds, seconds_for
+from fastfw._bounds.flow.schedule import PIECE_SECONDS
 from fastfw._cuts.certificate import Certificate
-from fastfw._cuts.flows.schedule import PIECE_SECONDS
 from fastfw._cuts.sdp_dual import DenseDual
 from fastfw._cuts.sparsest.eigenvalue_bound import Prover
 from fastfw._cuts.sparsest.incumbent import Incumbent

@@ -1,9 +1,10 @@
-"""Bounds from the landmark flow with demand that may be dropped, and the cuts that it reveals."""
+"""Bounds from the elastic flow, and the cuts that it reveals."""
 
 import math
+import os
+import time
 from collections.abc import Generator as Pieces
 from collections.abc import Iterator
-from contextlib import suppress
 from functools import cached_property
 from typing import NamedTuple
 
@@ -13,31 +14,33 @@ from numpy.random import Generator
 from fastfw._base.arrays import Positions
 from fastfw._base.interrupts import while_time_lasts
 from fastfw._base.storable import storable
-from fastfw._base.to_core import draw_seed
 from fastfw._base.work import Work
-from fastfw._bounds.portfolio import DualMethod, Parts, Proof, recalled
-from fastfw._cuts.balanced.flow.landmarks import LandmarkPlan
+from fastfw._bounds.flow.certificate import CellFlows, cells_of
+from fastfw._bounds.flow.dual import FlowDual
+from fastfw._bounds.flow.elastic import ElasticSchedule
+from fastfw._bounds.flow.host import Host
+from fastfw._bounds.flow.schedule import Target
+from fastfw._bounds.portfolio import Parts, Proof, recalled
 from fastfw._cuts.balanced.flow.network import Network, ProvenSubproblem
 from fastfw._cuts.balanced.flow.proof import on_edges
+from fastfw._cuts.balanced.flow.sources import SourcePlan
 from fastfw._cuts.balanced.heuristics import Heuristics
 from fastfw._cuts.balanced.model import Instance
 from fastfw._cuts.balanced.subproblem import Subproblem
 from fastfw._cuts.certificate import NO_PROOF, Certificate
-from fastfw._cuts.flows.best_proof import BestProof
-from fastfw._cuts.flows.elastic import ElasticRouting
-from fastfw._cuts.flows.host import FlowsLost, Host
 
 _NO_NODES, _NO_SIDES = np.empty(0, np.int32), np.empty(0, bool)
 
 _FINEST = 3e-4  # no smaller share of the bound is worth a pass
 _SWEEPS = 6
 _SWEEP_SHARE = 0.05  # of the flow's work
-_BLUNTING = 4
-_GROWTH = 1.4  # of the landmarks, once the bound has settled
-_SHARP, _CASE_PASSES = 0.008, 24  # the blur from which cases may take over, and what they need
-_FIRST_GAIN = (
-    0.005  # the share of the first settled bound that further landmarks are expected to add
-)
+_SMOOTHING = 4
+_GROWTH = 1.4  # of the sources, once the bound has settled
+_SHARP, _BRANCHING_PASSES = (
+    0.008,
+    24,
+)  # the smoothing error from which branching pays, and its passes
+_FIRST_GAIN = 0.005  # the share of the first settled bound that further sources are expected to add
 
 
 @storable("balanced flow")
@@ -49,9 +52,7 @@ class FlowMemory(NamedTuple):
     sharpness: float
 
 
-class FlowDual(DualMethod):
-    """Strong where proofs run along long paths: meshes, roads, circuits and social graphs."""
-
+class ElasticDual(FlowDual[ElasticSchedule, ProvenSubproblem]):
     def __init__(
         self,
         instance: Instance,
@@ -62,57 +63,32 @@ class FlowDual(DualMethod):
         earlier: Parts,
         host: Host,
     ) -> None:
-        """`effort` is the seconds of work that the number of landmarks should suit."""
-        super().__init__(NO_PROOF)
+        """`effort` is the seconds of work that the number of sources should suit."""
+        super().__init__(NO_PROOF, host)
         self.sharpness = math.inf
+        self._t0 = time.perf_counter()
         self._reach, self.step_seconds = math.inf, 0.0
-        self._host, self._best = host, BestProof[ProvenSubproblem](host)
         self._instance, self._heuristics, self._rng = instance, heuristics, rng
         self._tol, self._fine = tol, max(tol, _FINEST)
-        self._routing: ElasticRouting | None = None
-        self._effort, self._seconds, self._sweep_credit = effort, 0.0, 0.0
-        self._pieces = self._passes()
+        self._effort, self._sweep_credit = effort, 0.0
         if (old := recalled(earlier, FlowMemory)) and len(old.case.cells) == instance.order:
-            flows = on_edges(old.case.flows, old.edges, self._network.edges)
+            flows = on_edges(CellFlows.of(old.case.flows), old.edges, self._network.edges).plain
             with while_time_lasts():
                 self._keep(self._network.prove(old.case._replace(flows=flows)))
             self.sharpness = old.sharpness
 
     @property
-    def best(self) -> ProvenSubproblem | None:
-        """The flows of its proof."""
-        return self._best.proof
-
-    def step(self) -> Work:
-        work = self._best.next_piece(self._pieces, self._start_again)
-        if work is None and self.fetch():
-            self.alive, self._routing = False, None
-        self._seconds += work.seconds if work else 0.0
-        return work or Work(0.0, 0.0)
-
-    def conclude(self) -> None:
-        if self._routing is not None and self._routing.is_ready:
-            with suppress(FlowsLost):
-                self._prove(self._routing)
-
-    def fetch(self) -> bool:
-        return self._best.fetch(self._start_again)
-
-    @property
-    def closing_seconds(self) -> float:
-        return self._best.fetch_seconds + (self.step_seconds / 10 if self._routing else 0.0)
-
-    @property
     def fits_here(self) -> bool:
-        """Whether cases can take its flows over. They are worked on in this process."""
+        """Whether branch and bound can take its flows over. That holds many, in this process."""
         if self.best is None:
             return True
-        rows = self.best.rows
-        return rows.nbytes <= self._host.local_bytes and len(rows) <= self._plan.budget.fitting
+        rows = self.best.rows.outer
+        fits = rows.nbytes <= self._host.local_bytes and len(rows) <= self._plan.budget.fitting
+        return fits and not self.best.rows.inner
 
     def may_reach(self, target: float) -> bool:
-        """Branch and bound goes on from it, unless many of the nodes must be landmarks."""
-        return not (self._seconds and self._plan.is_crowded)
+        """Branch and bound goes on from it, unless many of the nodes must be sources."""
+        return not (self.seconds and self._plan.is_crowded)
 
     def memory(self) -> tuple[FlowMemory, ...]:
         best = self.best
@@ -120,96 +96,104 @@ class FlowDual(DualMethod):
 
     def _passes(self) -> Iterator[Work]:
         if (star := self._network.prove_star()).bound > self.proof.bound:
-            self.proof = _proof_by(star)
+            self.proof = self._proof_by(star)
             yield Work(0.0, 0.0)
         fresh = self.best is None
-        routing = yield from self._start()
-        self._plan.base, gain = max(routing.landmarks if fresh else 0, self._plan.base), None
+        schedule = yield from self._start()
+        self._plan.base, gain = max(schedule.sources if fresh else 0, self._plan.base), None
         while True:
             before = self.proof.bound
-            yield from self._anneal(routing)
-            self._prove(routing)
+            yield from self._anneal(schedule)
+            self._prove(schedule)
             gain = _FIRST_GAIN * self.proof.bound if gain is None else self.proof.bound - before
-            self._plan.base = routing.landmarks
-            could_grow = self._can_grow(routing) and not self._should_branch(routing)
+            self._plan.base = schedule.sources
+            could_grow = self._can_grow(schedule) and not self._should_branch(schedule)
             if not (could_grow and self._is_worth(gain / 2)):
                 break
-            yield from self._split(routing, _GROWTH)
-            routing.blunten(routing.sharpness / _BLUNTING)
-        self.converged = could_grow or routing.has_every_node
+            yield from self._split(schedule, _GROWTH)
+            schedule.smooth(schedule.flow.sharpness / _SMOOTHING)
+        self.converged = could_grow or schedule.has_every_node
 
-    def _anneal(self, routing: ElasticRouting) -> Iterator[Work]:
-        """Sharpen the prices, with more landmarks on the way, until passes gain too little."""
-        bounds, since_split, finest_blur = [0.0], 0, 0.0
+    def _anneal(self, schedule: ElasticSchedule) -> Iterator[Work]:
+        """Sharpen the prices, with more sources on the way, until passes gain too little."""
+        bounds, since_split, finest = [0.0], 0, 0.0
         while True:
-            yield from routing.one_pass(finest_blur, self._can_grow(routing))
-            self.step_seconds = routing.work(routing.landmarks).seconds
-            bound, (blur, leak, _) = routing.bound * self._network.unit, routing.survey
+            yield from schedule.one_pass(finest, self._can_grow(schedule))
+            self.step_seconds = schedule.work(schedule.cells).seconds
+            bound, (smoothing, aggregation, _) = schedule.bound * self._network.unit, schedule.gap
+            if os.environ.get("TRACE"):
+                print(
+                    f"{time.perf_counter() - self._t0:6.1f}s work {self.seconds:6.1f} N {schedule.sources} K {schedule.cells} cut {self._heuristics.best.weight} bound {bound:.1f} proof {self.proof.bound:.1f} sharp {schedule.flow.sharpness:.0f} tied {schedule._tied} even {schedule.evenness:.2f}",
+                    np.round(schedule.gap, 4),
+                    flush=True,
+                )
             bounds.append(max(bound, bounds[-1]))
             if self._is_news(bound):
-                self._prove(routing)
+                self._prove(schedule)
                 yield Work(0.0, self.step_seconds / 20)
-            yield from self._sweep(routing)
+            yield from self._sweep(schedule)
 
             recent = bounds[-1] - bounds[max(len(bounds) - 7, 0)]
-            leaked = 2 * leak * routing.evenness / self._network.congestion
-            hope = 3 * recent + (blur + leaked) * bound
+            lost = 2 * aggregation * schedule.evenness / self._network.congestion
+            hope = 3 * recent + (smoothing + lost) * bound
             self._reach = bounds[-1] + 2 * hope
             if not self._is_worth(hope / 2, bounds[-1]) or (recent == 0 and len(bounds) > 12):
                 return
-            if self._should_branch(routing):
+            if self._should_branch(schedule):
                 return
             # Sharper prices would slow the levels down before they have arrived.
-            creep = 2 * recent / bound if bound and blur < 0.02 and not routing.is_even else 0.0
-            finest_blur, since_split = max(self._fine / 2, creep), since_split + 1
-            due = since_split >= (2 if routing.is_even else 4) and leaked + blur > 4 * self._fine
-            if due and self._can_grow(routing):
-                yield from self._split(routing, 1.15 if routing.is_even else 1.2)
+            creep = (
+                2 * recent / bound if bound and smoothing < 0.02 and not schedule.is_even else 0.0
+            )
+            finest, since_split = max(self._fine / 2, creep), since_split + 1
+            due = (
+                since_split >= (2 if schedule.is_even else 4) and lost + smoothing > 4 * self._fine
+            )
+            is_early = not schedule.has_recovered or (schedule.is_wide and lost < smoothing / 2)
+            if due and not is_early and self._can_grow(schedule):
+                yield from self._split(
+                    schedule, _GROWTH if schedule.is_wide else 1.15 if schedule.is_even else 1.2
+                )
                 since_split = 0
 
-    def _start_again(self) -> None:
-        """From the proof that a loss has left. The next step mends the flow."""
-        self.proof, self._reach = _proof_by(self.best), math.inf
-        self.alive, self.converged = True, False
-        self.seconds = 0.0  # the work that was lost is owed again
-        self._pieces = self._passes()
+    def _start_afresh(self) -> None:
+        self._reach, self.seconds = math.inf, 0.0  # the work that was lost is owed again
 
-    def _start(self) -> Pieces[Work, None, ElasticRouting]:
-        routing = self._routing
-        if not (is_recovered := self._host.recover(routing and routing.flow)):
+    def _start(self) -> Pieces[Work, None, ElasticSchedule]:
+        schedule = self._schedule
+        if not (is_recovered := self._host.recover(schedule.blocks if schedule else None)):
             vars(self).pop("_plan", None)  # the host may afford less by now
         network, plan = self._network, self._plan
-        if routing is not None and is_recovered:
-            yield from routing.complete()
-        elif self.best is not None and len(self.best.rows) <= plan.budget.fitting:
-            routing = self._routing = network.resumed(self.best, self._rng)
-            routing.sharpness = self.sharpness
-            routing.blunten(self.sharpness / 2)
+        if schedule is not None and is_recovered:
+            yield from schedule.complete()
+        elif self.best is not None and plan.budget.fits(
+            cells_of(self.best.rows.inner, len(self.best.levels))
+        ):
+            schedule = self._schedule = network.resumed(self.best, self._rng)
+            schedule.flow.sharpness = self.sharpness
+            schedule.smooth(self.sharpness / 2)
         elif plan.needs_hubs:
-            offers = plan.hubs(self._rng)
-            routing = self._routing = network.routing(offers.sources, self._rng)
-            yield from routing.start_from(offers)
+            demands = plan.hubs(self._rng)
+            schedule = self._schedule = network.schedule(demands.sources, self._rng)
+            yield from schedule.start_from(demands)
         else:
-            routing = self._routing = network.routing(_NO_NODES, self._rng)
-            side = self._heuristics.best.side
-            yield from routing.start_evenly(
-                side, network.congestion, plan.budget.least, plan.most_cells
-            )
-        self._prove(routing)
-        yield routing.work(routing.landmarks / 10)
-        return routing
+            schedule = self._schedule = network.schedule(_NO_NODES, self._rng)
+            yield from schedule.start_evenly(self._target(plan.most_at_first), plan.budget)
+        self._prove(schedule)
+        yield schedule.work(schedule.cells / 10)
+        return schedule
 
-    def _split(self, routing: ElasticRouting, growth: float) -> Iterator[Work]:
+    def _split(self, schedule: ElasticSchedule, growth: float) -> Iterator[Work]:
         most = min(
-            math.ceil(growth * routing.landmarks) + 2, self._plan.most(routing, self._seconds)
+            math.ceil(growth * schedule.sources) + 2, self._plan.most(schedule, self.seconds)
         )
-        yield from routing.split(self._heuristics.best.side, most)
+        yield from schedule.split(self._target(most))
 
-    def _sweep(self, routing: ElasticRouting) -> Iterator[Work]:
+    def _sweep(self, schedule: ElasticSchedule) -> Iterator[Work]:
         self._sweep_credit += _SWEEP_SHARE * self.step_seconds
         if self._sweep_credit > 0:
-            distances = routing.flow.distances(_SWEEPS, draw_seed(self._rng))
-            seconds = self._heuristics.sweep(distances).seconds + routing.work(_SWEEPS / 4).seconds
+            distances = schedule.distances(_SWEEPS)
+            seconds = self._heuristics.sweep(distances).seconds + schedule.work(_SWEEPS / 4).seconds
             self._sweep_credit -= seconds
             yield Work(0.0, seconds)
 
@@ -223,29 +207,40 @@ class FlowDual(DualMethod):
         bound, rounded_up = max(bound, self.proof.bound), self._instance.rounded_up
         return gain > self._fine * bound and rounded_up(bound + 2 * gain) > rounded_up(bound)
 
-    def _should_branch(self, routing: ElasticRouting) -> bool:
-        """Cases blunten the prices again, and so make up for much of what is left here."""
-        affordable = self._seconds + _CASE_PASSES * self.step_seconds < self._effort
+    def _should_branch(self, schedule: ElasticSchedule) -> bool:
+        """Branching smooths the prices again, and so makes up for much of what is left here."""
+        affordable = self.seconds + _BRANCHING_PASSES * self.step_seconds < self._effort
         falls_short = self._instance.rounded_up(self._reach) < self._heuristics.best.weight
-        # Even levels gain more from more landmarks, and those of hubs are too slow to move again.
-        suits = not (routing.is_even or self._plan.needs_hubs)
+        # Even levels gain more from more sources, and those of hubs are too slow to move again.
+        suits = not (schedule.is_even or self._plan.needs_hubs)
         return (
-            affordable and self.fits_here and falls_short and suits and routing.survey.blur < _SHARP
+            affordable
+            and self.fits_here
+            and falls_short
+            and suits
+            and schedule.gap.smoothing < _SHARP
         )
 
-    def _can_grow(self, routing: ElasticRouting) -> bool:
-        most = self._plan.most(routing, self._seconds)
-        has_room = 1.03 * routing.landmarks < most and not routing.has_every_node
-        return has_room and self._plan.budget.grants(math.ceil(_GROWTH * routing.landmarks) + 2)
+    def _can_grow(self, schedule: ElasticSchedule) -> bool:
+        most = self._plan.most(schedule, self.seconds)
+        has_room = 1.03 * schedule.sources < most and not schedule.has_every_node
+        return has_room and self._plan.budget.grants(math.ceil(_GROWTH * schedule.sources) + 2)
 
-    def _prove(self, routing: ElasticRouting) -> None:
-        if self._keep(self._network.prove(self._network.case_of(routing, _NO_NODES, _NO_SIDES))):
-            self.sharpness = routing.sharpness
+    def _prove(self, schedule: ElasticSchedule) -> None:
+        if self._keep(self._network.prove(self._network.case_of(schedule, _NO_NODES, _NO_SIDES))):
+            self.sharpness = schedule.flow.sharpness
 
     def _keep(self, proven: ProvenSubproblem) -> bool:
-        if better := proven.bound > self.proof.bound and self._best.offer(proven):
-            self.proof = _proof_by(proven)
-        return better
+        return proven.bound > self.proof.bound and self._offer(proven)
+
+    def _proof_by(self, proven: ProvenSubproblem) -> Proof:
+        _, _, sources, zones, scale, flows = proven.subproblem
+        return Proof(
+            proven.bound, Certificate(sources=sources, flows=flows, cells=zones, scale=scale)
+        )
+
+    def _target(self, most: int) -> Target:
+        return Target(self._heuristics.best.side, self._network.congestion, most)
 
     @cached_property
     def _network(self) -> Network:
@@ -254,12 +249,5 @@ class FlowDual(DualMethod):
         )
 
     @cached_property
-    def _plan(self) -> LandmarkPlan:
-        return LandmarkPlan(self._network, self._effort)
-
-
-def _proof_by(proven: ProvenSubproblem | None) -> Proof:
-    if proven is None:
-        return NO_PROOF
-    _, _, sources, cells, scale, flows = proven.subproblem
-    return Proof(proven.bound, Certificate(sources=sources, flows=flows, cells=cells, scale=scale))
+    def _plan(self) -> SourcePlan:
+        return SourcePlan(self._network, self._effort)

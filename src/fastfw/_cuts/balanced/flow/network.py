@@ -8,18 +8,16 @@ from numpy.random import Generator
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
-from fastfw import _core
 from fastfw._base.arrays import Floats, Positions
 from fastfw._base.graph import with_short_indices
-from fastfw._base.row_file import Rows
+from fastfw._bounds.flow.certificate import CellFlows, Indices
+from fastfw._bounds.flow.elastic import Demands, ElasticSchedule
+from fastfw._bounds.flow.host import Host
 from fastfw._cuts.balanced.flow.proof import BalancedProver, edge_numbers, on_edges
 from fastfw._cuts.balanced.heuristics import Cut
 from fastfw._cuts.balanced.model import Instance
 from fastfw._cuts.balanced.subproblem import Subproblem
 from fastfw._cuts.crossing import crossing_weights
-from fastfw._cuts.flows.elastic import ElasticRouting, Offers
-from fastfw._cuts.flows.host import Host
-from fastfw._cuts.flows.tree_flows import Indices
 
 # In units of the best cut's weight. No flow needs a heavier edge, or can tell a lighter one.
 _HEAVY, _LIGHT = 64.0, 1e-12
@@ -36,8 +34,8 @@ class ProvenSubproblem(NamedTuple):
     levels: Floats
 
     @property
-    def rows(self) -> Rows:
-        return self.subproblem.flows
+    def rows(self) -> CellFlows:
+        return CellFlows.of(self.subproblem.flows)
 
 
 class Network:
@@ -72,30 +70,31 @@ class Network:
         """Of a flow of all pairs that would prove the cut."""
         return 2 * self._least * (1 - self._least)
 
-    def routing(self, kept: Indices, rng: Generator) -> ElasticRouting:
-        """With no landmarks yet."""
+    def schedule(self, kept: Indices, rng: Generator) -> ElasticSchedule:
+        """With no cells yet."""
         floor, mass = self.congestion / _FOLDING_ROOM, self._instance.positive_weights
-        flow = self.host.flow(_core.ElasticFlow, self.capacities, mass, floor, kept)
+        blocks = self.host.blocks(self.capacities, mass, floor, kept)
         crossing = crossing_weights(self._instance.adjacency, self._cut.side)
-        return ElasticRouting(flow, self.host, self._least, self._home, len(crossing), rng)
+        return ElasticSchedule(
+            blocks, self.host.speedup, self._least, self._home, len(crossing), rng
+        )
 
-    def resumed(self, proven: ProvenSubproblem, rng: Generator) -> ElasticRouting:
-        """A routing that carries on from these flows."""
+    def resumed(self, proven: ProvenSubproblem, rng: Generator) -> ElasticSchedule:
+        """A schedule that carries on from these flows."""
         case, levels = proven.subproblem, proven.levels
-        routing = self.routing(np.concatenate([case.sources, case.nodes]), rng)
-        flows = on_edges(case.flows, self.edges, self._flow_edges)
-        routing.resume(Offers(case.sources, case.cells, case.scale, levels), flows, case.parted)
-        return routing
+        schedule = self.schedule(np.concatenate([case.sources, case.nodes]), rng)
+        flows = on_edges(proven.rows, self.edges, self._flow_edges)
+        schedule.resume(Demands(case.sources, case.cells, case.scale, levels), flows, case.parted)
+        return schedule
 
-    def case_of(self, routing: ElasticRouting, nodes: Indices, sides: Any) -> Subproblem:
+    def case_of(self, schedule: ElasticSchedule, nodes: Indices, sides: Any) -> Subproblem:
         """The flows as they stand."""
-        flow = routing.flow
-        flows = self.host.rows(self._prover, flow)
-        return Subproblem(nodes, sides, flow.sources(), flow.cells(), flow.scale(), flows)
+        flow, flows = schedule.flow, schedule.blocks.rows(self._prover).plain
+        return Subproblem(nodes, sides, flow.sources(), flow.zones(), flow.scale(), flows)
 
     def prove(self, case: Subproblem) -> ProvenSubproblem:
         demands = case.sources, case.cells, case.scale, self._home, case.parted
-        sums = self.host.sums(self._prover, demands, case.flows)
+        sums = self.host.sums(self._prover, demands, CellFlows.of(case.flows))
         bound, levels = self._prover.bound(demands, sums)
         return ProvenSubproblem(bound, case, levels)
 
@@ -113,8 +112,8 @@ class Network:
         flows[0, spokes] = np.sign(ends - hub) * np.minimum(
             adjacency.data[arcs] / self.unit, _HEAVY
         )
-        sources, cells = np.array([hub], np.int32), np.zeros(order, np.int32)
-        return self.prove(Subproblem(sources[:0], np.empty(0, bool), sources, cells, 0.0, flows))
+        sources, zones = np.array([hub], np.int32), np.zeros(order, np.int32)
+        return self.prove(Subproblem(sources[:0], np.empty(0, bool), sources, zones, 0.0, flows))
 
     @cached_property
     def _prover(self) -> BalancedProver:

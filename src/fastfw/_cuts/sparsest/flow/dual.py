@@ -1,46 +1,48 @@
-"""Bounds from the landmark flow, and the cuts that its lengths reveal."""
+"""Bounds from the concurrent flow, and the cuts that its lengths reveal."""
 
 import math
+import os
+import time
 from collections.abc import Generator as Pieces
 from collections.abc import Iterator
 from concurrent.futures import Future
-from contextlib import suppress
-from functools import partial
+from functools import cached_property, partial
 
 import numpy as np
 from numpy.random import Generator
 
-from fastfw import _core
 from fastfw._base.background import background_threads
 from fastfw._base.interrupts import cancelled_at, while_time_lasts
 from fastfw._base.work import Work
-from fastfw._bounds.portfolio import DualMethod, Parts, Proof, recalled
+from fastfw._bounds.flow.budget import hubs_budget, source_budget, update_seconds
+from fastfw._bounds.flow.certificate import Indices, TreeFlows
+from fastfw._bounds.flow.concurrent import ConcurrentSchedule
+from fastfw._bounds.flow.dual import FlowDual
+from fastfw._bounds.flow.host import Host
+from fastfw._bounds.flow.proof import FlowProof, FlowProver
+from fastfw._bounds.flow.schedule import Target
+from fastfw._bounds.portfolio import Parts, Proof, recalled
+from fastfw._bounds.settings import FRESH_SECONDS
 from fastfw._bounds.stall import Stall
 from fastfw._cuts.certificate import NO_PROOF, flow_certificate
-from fastfw._cuts.flows.budget import hubs_budget, landmark_budget, turn_seconds
-from fastfw._cuts.flows.host import FlowsLost, Host
-from fastfw._cuts.flows.routing import Routing, Target
-from fastfw._cuts.flows.tree_flows import Indices, TreeFlows
 from fastfw._cuts.sparsest.flow.memory import AllPairsFlow, FlowMemory, UsableFlows, usable_flows
-from fastfw._cuts.sparsest.flow.proofs import FlowProofs
 from fastfw._cuts.sparsest.flow.search import FlowSearch
 from fastfw._cuts.sparsest.incumbent import Incumbent
 from fastfw._cuts.sparsest.model import Instance
 
-_SPLIT = 0.3  # the share of the gap that the cells' detours may make up
+_SPLIT = 0.3  # the share of the gap that the aggregation error may make up
 _SETTLED = 0.05  # of the gap: if no more than this can be gained, the flow has done what it can
 _SLOW, _FUTILE = 0.8, 0.97  # a pass that leaves more than these shares of the gap
 _WIDE = 0.1  # a gap after the first pass that casts doubt on the cut
-_DOUBT = 1.5  # a survey may miss a third of what can be gained
+_DOUBT = 1.5  # a sample may miss a third of what can be gained
 _METIS_SHARE = 0.2  # of the time, while the flow still gains
 _PATIENCE = 12  # passes without progress
 _ENTRY = 3  # passes, before which its bound says little
 _LAST_SEARCHES = 3  # for a better cut, before it gives up
+_STALE_SECONDS, _STALE_GAP = 2.0, 10  # a proof so old, or with so many times the gap, is renewed
 
 
-class FlowDual(DualMethod):
-    """Strong where proofs run along long paths: meshes, roads, trees, and whiskers."""
-
+class ConcurrentDual(FlowDual[ConcurrentSchedule, FlowProof]):
     def __init__(
         self,
         instance: Instance,
@@ -50,48 +52,27 @@ class FlowDual(DualMethod):
         earlier: Parts,
         host: Host,
     ) -> None:
-        super().__init__(NO_PROOF)
+        super().__init__(NO_PROOF, host)
         self._instance, self._heuristics, self._tol = instance, incumbent.heuristics, tol
-        self._rng, self._host, self._stall = rng, host, Stall()
-        self._earlier: FlowMemory | None = recalled(earlier, TreeFlows) or recalled(
-            earlier, AllPairsFlow
-        )
-        self._proofs, self._proved_at = FlowProofs(instance, host), 0.0
+        self._rng, self._stall, self._proved_at = rng, Stall(), 0.0
+        old = self._earlier = recalled(earlier, TreeFlows) or recalled(earlier, AllPairsFlow)
         self._edges = instance.adjacency.nnz // 2
         self._search = FlowSearch(instance, incumbent.heuristics, rng)
-        self._routing: Routing | None = None
-        self._may_try_hubs, self._tries_hubs = True, False
-        self._pieces = self._passes()
+        self._may_try_hubs, self._tries_hubs, self._sources = True, False, 0
         self._plan()
-        with while_time_lasts():  # the earlier flow as it is, if that can be done
-            self._proofs.reprove(self._earlier)
-        self._publish()
-
-    def step(self) -> Work:
-        work = self._proofs.next_piece(self._pieces, self._start_again)
-        self.alive = self.alive and work is not None
-        if not self.alive:
-            self.fetch()
-        return work or Work(0.0, 0.0)
-
-    def fetch(self) -> bool:
-        return self._proofs.fetch(self._start_again)
-
-    @property
-    def closing_seconds(self) -> float:
-        return self._proofs.fetch_seconds
+        self._t0 = time.perf_counter()
+        if isinstance(old, TreeFlows):
+            with while_time_lasts():  # as it is, if it has this graph's chords
+                tree = self._prover.tree
+                if usable_flows(old, tree) and np.array_equal(old.tree.chords, tree.chords):
+                    self._offer(self._prover.prove(old.sources, old.cells, old.stored, host))
 
     def memory(self) -> tuple[FlowMemory | None]:
-        proof = self._proofs.proof
-        return (proof.flows if proof and len(proof.flows) > 1 else self._earlier,)
+        return (self.best.flows if self.best and len(self.best.flows) > 1 else self._earlier,)
 
     def conclude(self) -> None:
-        """Prove the flow as it stands, in mid-pass or before any."""
-        self._proofs.prove_something()
-        self._publish()
-        if self._routing is not None and self._routing.landmarks:
-            with suppress(FlowsLost):
-                self._prove(self._routing)
+        self._prove_something()
+        super().conclude()
 
     @property
     def obstacle(self) -> str:
@@ -102,149 +83,152 @@ class FlowDual(DualMethod):
                 f"every cut found is heavy, as on an expander: a flow would need at least "
                 f"{needed:,} sources to prove it, and only {most:,} are affordable"
             )
-        if self._routing is not None and self._routing.landmarks >= most:
+        if self._sources >= most:
             return f"the flow has all of the {most:,} sources that are affordable"
         return "no flow found comes closer to this cut, and no sparser cut was found"
 
     def _passes(self) -> Iterator[Work]:
         yield from self._planned_passes()
         if self._tries_hubs:
-            self._may_try_hubs, self._routing, self._earlier = False, None, None
+            self._may_try_hubs, self._schedule, self._earlier = False, None, None
             self._start_afresh()
             self._plan()
             yield Work(0.0, 0.0)
             yield from self._planned_passes()
 
     def _planned_passes(self) -> Iterator[Work]:
-        routing = yield from self._start()
-        gap = self._gap(routing.flow.congestion())
+        schedule = yield from self._start()
+        gap = self._gap(schedule.flow.congestion())
         since_split, failed_searches, reaches = 0, 0, [math.inf]
         is_first_pass = True  # so no lengths have been swept yet
         while failed_searches < self._searches_owed:
-            before, congestion = gap, (yield from self._one_pass(routing, gap))
+            before, congestion = gap, (yield from self._one_pass(schedule, gap))
             gap, since_split = self._gap(congestion), since_split + 1
 
-            survey = routing.survey()
-            can_split = routing.landmarks < self._budget.most and not routing.has_every_node
-            can_split = can_split and self._budget.grants(routing.landmarks * 3 // 2 + 2)
-            detours = survey.detours if can_split else 0.0
-            gain = survey.blur + survey.excess + detours
-            sampled = survey.excess + survey.detours
+            parts = schedule.decompose_gap()
+            if os.environ.get("TRACE"):
+                print(
+                    f"{time.perf_counter() - self._t0:6.1f}s work {self.seconds:6.1f} N {schedule.sources} K {schedule.cells} x{schedule._graphs:.2f} cut {self._heuristics.value / 2:.1f} gap {gap:.4f} sharp {schedule.flow.sharpness:.0f}",
+                    np.round(parts, 4),
+                    flush=True,
+                )
+            can_split = schedule.sources < self._budget.most and not schedule.has_every_node
+            can_split = can_split and self._budget.grants(schedule.sources * 3 // 2 + 2)
+            aggregation = parts.aggregation if can_split else 0.0
+            gain = parts.smoothing + parts.excess + aggregation
+            sampled = parts.excess + parts.aggregation
             reaches.append(
-                self._instance.unit / (congestion * max(1 - survey.blur - _DOUBT * sampled, 1e-9))
+                self._instance.unit
+                / (congestion * max(1 - parts.smoothing - _DOUBT * sampled, 1e-9))
             )
-            # It is the detours that one survey is apt to miss.
-            self.reach = reaches[-1] if routing.has_every_node else max(reaches[-2:])
+            # It is the aggregation error that one sample is apt to miss.
+            self.reach = reaches[-1] if schedule.has_every_node else max(reaches[-2:])
 
             if self._hubs_have_failed:
-                self._prove(routing)
+                self._prove(schedule)
                 return
 
             slow, settled = gap > _SLOW * before, gain < _SETTLED * gap
             split_is_due = can_split and gap > before / 2 and (slow or since_split > 1)
 
-            # What the survey does not explain, no flow can prove. Perhaps the cut is at fault.
+            # What its parts do not explain, no flow can prove. Perhaps the cut is at fault.
             stuck = self._stall.idle >= _PATIENCE // 3
             is_untested, is_first_pass = is_first_pass and gap > _WIDE, False
-            if stuck or is_untested or ((slow or gain < gap) and not survey.blames_blur(gap)):
-                unexplained = stuck or survey.blur + detours < gap
-                found = yield from self._look_for_cut(routing, widely=unexplained, insist=settled)
+            if stuck or is_untested or ((slow or gain < gap) and not parts.blames_smoothing(gap)):
+                unexplained = stuck or parts.smoothing + aggregation < gap
+                found = yield from self._look_for_cut(schedule, widely=unexplained, insist=settled)
                 failed_searches = failed_searches + 1 if settled and not found else 0
                 gap = self._gap(congestion)
 
             closable = min(gap, gain)
-            routing.sharpen(closable, survey, futile=gap > _FUTILE * before)
-            if split_is_due and survey.detours > _SPLIT * closable:
-                self._prove(routing)
-                yield from routing.split(self._target, self._budget.most)
+            schedule.sharpen(closable, parts, futile=gap > _FUTILE * before)
+            is_early = not schedule.has_recovered or (
+                schedule.is_wide and parts.blames_smoothing(gap)
+            )
+            if split_is_due and (stuck or not is_early) and parts.aggregation > _SPLIT * closable:
+                self._prove(schedule)
+                yield from schedule.split(self._target)
                 since_split = 0
 
-    def _one_pass(self, routing: Routing, before: float) -> Pieces[Work, None, float]:
+    def _one_pass(self, schedule: ConcurrentSchedule, before: float) -> Pieces[Work, None, float]:
         """From this gap. Returns the congestion."""
-        yield from routing.one_pass(self._goal)
-        congestion, upper = routing.flow.congestion(), self._heuristics.value
-        gap, waited = self._gap(congestion), self.seconds - self._proved_at
+        yield from schedule.one_pass(self._goal)
+        gap = self._gap(congestion := schedule.flow.congestion())
         # While short passes gain fast, each would only replace the proof of the last.
-        if gap <= self._tol or gap > _SLOW * before or self._proofs.is_stale(waited, gap, upper):
-            self._prove(routing)
+        if gap <= self._tol or gap > _SLOW * before or self._is_stale(gap):
+            self._prove(schedule)
         self._measure(congestion)
+        self._sources = schedule.sources
         yield from self._report()
         return congestion
 
     def _look_for_cut(
-        self, routing: Routing, widely: bool, insist: bool
+        self, schedule: ConcurrentSchedule, widely: bool, insist: bool
     ) -> Pieces[Work, None, bool]:
         metis_seconds = math.inf if insist else _METIS_SHARE * self.seconds
-        if found := (yield from self._search.run(routing, widely, metis_seconds)):
-            congestion = routing.flow.congestion()
+        if found := (yield from self._search.run(schedule, widely, metis_seconds)):
+            congestion = schedule.flow.congestion()
             if self._gap(congestion) <= self._tol:
-                self._prove(routing)
+                self._prove(schedule)
             self._stall = Stall()
             self._measure(congestion)
             self._plan()
         return found
 
-    def _start(self) -> Pieces[Work, None, Routing]:
-        routing = self._routing
-        if self._host.recover(routing and routing.flow) and routing is not None:
-            yield from routing.complete(self._target)
-            self._prove(routing)
-            return routing
+    def _start(self) -> Pieces[Work, None, ConcurrentSchedule]:
+        schedule = self._schedule
+        if self._host.recover(schedule.blocks if schedule else None) and schedule is not None:
+            yield from schedule.complete(self._target)
+            self._prove(schedule)
+            return schedule
         earlier = self._fitting_flows()
-        routing = yield from self._resume(earlier) if earlier else self._route()
-        routing.suit_sharpness(self._gap(routing.flow.congestion()))
+        schedule = yield from self._resume(earlier) if earlier else self._route()
+        schedule.suit_sharpness(self._gap(schedule.flow.congestion()))
         yield from self._report()
-        return routing
+        return schedule
 
     def _fitting_flows(self) -> UsableFlows | None:
         if self._earlier is None:
             return None
         self._plan()
-        earlier = usable_flows(self._earlier, self._proofs.prover.tree)
-        return earlier if earlier and len(earlier[0]) <= self._budget.fitting else None
+        earlier = usable_flows(self._earlier, self._prover.tree)
+        return earlier if earlier and self._budget.fits(earlier.cells[2]) else None
 
-    def _route(self) -> Pieces[Work, None, Routing]:
-        new_routing = partial(self._new_routing, self._floor, np.empty(0, np.int32))
+    def _route(self) -> Pieces[Work, None, ConcurrentSchedule]:
+        new_schedule = partial(self._new_schedule, self._floor, np.empty(0, np.int32))
         if self._search.is_large:
             with background_threads(1) as start:
                 # METIS can only raise the floor. The lower one leaves a few more trees unfolded.
-                pending: Future[Routing] = start(new_routing)
-                work = self._search.partition(when_idle=partial(start, lambda: self._proofs.prover))
-                self._place(routing := pending.result())
+                pending: Future[ConcurrentSchedule] = start(new_schedule)
+                work = self._search.partition(when_idle=partial(start, lambda: self._prover))
+                self._place(schedule := pending.result())
             yield work
         else:
-            self._place(routing := new_routing())
-        yield from routing.complete(self._target)
-        if self._search.is_large or self._gap(routing.flow.congestion()) <= self._tol:
-            self._prove(routing)
-        return routing
+            self._place(schedule := new_schedule())
+        yield from schedule.complete(self._target)
+        if self._search.is_large or self._gap(schedule.flow.congestion()) <= self._tol:
+            self._prove(schedule)
+        return schedule
 
-    def _resume(self, earlier: UsableFlows) -> Pieces[Work, None, Routing]:
-        routing = self._routing = self._new_routing(self._floor, earlier[0])
-        yield from routing.resume(*earlier)
-        self._prove(routing)
-        return routing
+    def _resume(self, earlier: UsableFlows) -> Pieces[Work, None, ConcurrentSchedule]:
+        schedule = self._schedule = self._new_schedule(self._floor, earlier.cells[0])
+        yield from schedule.resume(*earlier)
+        self._prove(schedule)
+        return schedule
 
-    def _new_routing(self, floor: float, kept: Indices) -> Routing:
-        instance, host = self._instance, self._host
-        flow = host.flow(_core.Flow, instance.adjacency, instance.mass, floor, kept)
-        return Routing(flow, host, self._rng)
+    def _new_schedule(self, floor: float, kept: Indices) -> ConcurrentSchedule:
+        blocks = self._host.blocks(self._instance.adjacency, self._instance.mass, floor, kept)
+        return ConcurrentSchedule(blocks, self._host.speedup, self._rng)
 
-    def _place(self, routing: Routing) -> None:
+    def _place(self, schedule: ConcurrentSchedule) -> None:
         self._plan()
-        self._routing = routing
-        routing.place(self._target, self._budget)
-
-    def _start_again(self) -> None:
-        """From the proof that a loss has left. The next step mends the flow."""
-        with cancelled_at(None):
-            self._proofs.prove_something()
-        self._publish()
-        self._start_afresh()
-        self._pieces = self._passes()
+        self._schedule = schedule
+        schedule.place(self._target, self._budget)
 
     def _start_afresh(self) -> None:
         self.reach, self.estimate, self.alive, self._stall = math.inf, 0.0, True, Stall()
+        with cancelled_at(None):
+            self._prove_something()
 
     def _measure(self, congestion: float) -> None:
         """Note the gap, and give up if it has stopped closing."""
@@ -254,12 +238,12 @@ class FlowDual(DualMethod):
 
     def _plan(self) -> None:
         degrees, value = self._instance.degrees, self._heuristics.value
-        plain = landmark_budget(degrees, self._edges, value, self._host)
+        plain = source_budget(degrees, self._edges, value, self._host)
         hubs = hubs_budget(plain, degrees, self._instance.mass, self._edges, value)
         self._tries_hubs = self._may_try_hubs and (self._tries_hubs or hubs is not None)
         self._budget = hubs if hubs and self._tries_hubs else plain
-        landmarks = min(self._budget.needed, self._budget.most)
-        self.entry_seconds = _ENTRY * landmarks * turn_seconds(self._instance.order, self._edges)
+        flows = self._budget.flows(min(self._budget.needed, self._budget.most))
+        self.entry_seconds = _ENTRY * flows * update_seconds(self._instance.order, self._edges)
 
     @property
     def _hubs_have_failed(self) -> bool:
@@ -267,12 +251,12 @@ class FlowDual(DualMethod):
         d = self._instance.order
         goal = (1 - self._tol) * self._heuristics.value * self._instance.unit
         is_short = self.reach < goal or not self.alive
-        is_late = self.seconds > d * turn_seconds(d, self._edges)
+        is_late = self.seconds > d * update_seconds(d, self._edges)
         return self._tries_hubs and (is_short or is_late)
 
     @property
     def _searches_owed(self) -> int:
-        """Before giving up. A slightly better cut is no help if the landmarks are far too few."""
+        """Before giving up. A slightly better cut is no help if the sources are far too few."""
         has_enough = self._budget.needed <= self._budget.most
         return _LAST_SEARCHES if self._search.is_large and has_enough else 1
 
@@ -288,21 +272,42 @@ class FlowDual(DualMethod):
 
     @property
     def _target(self) -> Target:
-        return Target(self._heuristics.best.side, 1 / self._heuristics.value)
+        return Target(self._heuristics.best.side, 1 / self._heuristics.value, self._budget.most)
 
     def _gap(self, congestion: float) -> float:
         return 1 - 1 / (congestion * self._heuristics.value)
 
     def _report(self) -> Iterator[Work]:
         """End the step if the bound may end the run."""
-        if self._proofs.bound >= (1 - self._tol) * self._heuristics.value:
+        if self._bound >= (1 - self._tol) * self._heuristics.value:
             yield Work(0.0, 0.0)
 
-    def _prove(self, routing: Routing) -> None:
-        self._proofs.prove(routing.flow)
-        self._proved_at = self.seconds
-        self._publish()
+    @cached_property
+    def _prover(self) -> FlowProver:
+        return FlowProver(*self._instance.given)
 
-    def _publish(self) -> None:
-        proof = self._proofs.proof
-        self.proof = Proof(proof.bound, flow_certificate(proof.flows)) if proof else NO_PROOF
+    @property
+    def _bound(self) -> float:
+        """In the solver's units."""
+        return self.proof.bound / self._instance.unit
+
+    def _is_stale(self, gap: float) -> bool:
+        """Whether the proof is, beside a flow with this gap."""
+        is_weak = 1 - self._bound / self._heuristics.value > _STALE_GAP * gap
+        waited = self.seconds - self._proved_at
+        return self.best is None or waited > (FRESH_SECONDS if is_weak else _STALE_SECONDS)
+
+    def _prove(self, schedule: ConcurrentSchedule) -> None:
+        """Unless it can prove no more than the best."""
+        flow, self._proved_at = schedule.flow, self.seconds
+        if self._bound * flow.congestion() < 1 - 1e-8:
+            rows = schedule.blocks.rows(self._prover)
+            self._offer(self._prover.prove(flow.sources(), flow.zones(), rows, self._host))
+
+    def _prove_something(self) -> None:
+        """If there is no proof yet, the one that needs no flow."""
+        if self.best is None:
+            self._offer(self._prover.prove_tree())
+
+    def _proof_by(self, proven: FlowProof) -> Proof:
+        return Proof(proven.bound, flow_certificate(proven.flows))

@@ -5,9 +5,8 @@ from collections.abc import Generator as Pieces
 
 from numpy.random import Generator
 
-from fastfw._base.to_core import draw_seed
 from fastfw._base.work import Work, seconds_for
-from fastfw._cuts.flows.routing import Routing
+from fastfw._bounds.flow.concurrent import ConcurrentSchedule
 from fastfw._cuts.sparsest.heuristics import Heuristics
 from fastfw._cuts.sparsest.model import Instance
 
@@ -29,19 +28,21 @@ class FlowSearch:
         self._metis_seconds += seconds
         return Work(0.0, seconds)
 
-    def run(self, routing: Routing, widely: bool, metis_seconds: float) -> Pieces[Work, None, bool]:
+    def run(
+        self, schedule: ConcurrentSchedule, widely: bool, metis_seconds: float
+    ) -> Pieces[Work, None, bool]:
         """Whether there was a sparser cut.
 
         Args:
-            routing: Its lengths are swept.
+            schedule: Its lengths are swept.
             widely: Whether to go on to wide corridors and to METIS.
             metis_seconds: METIS is left out if it has had so much time already.
         """
         heuristics, value = self._heuristics, self._heuristics.value
-        count = min(max(4, routing.landmarks // 8), 16)
-        halfway = (value + 1 / routing.flow.congestion()) / 2
-        heuristics.sweep(routing.flow.distances(count, draw_seed(self._rng)), enough=halfway)
-        yield Work(0.0, routing.work(2 * count).seconds)
+        count = min(max(4, schedule.cells // 8), 16)
+        halfway = (value + 1 / schedule.flow.congestion()) / 2
+        heuristics.sweep(schedule.distances(count), enough=halfway)
+        yield Work(0.0, schedule.work(2 * count).seconds)
         if widely and heuristics.value == value:
             heuristics.widen()
             if self.is_large and self._metis_seconds < metis_seconds and heuristics.value == value:

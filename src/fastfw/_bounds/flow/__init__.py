@@ -1,0 +1,1 @@
+"""Bounds from a multicommodity flow, whose sources share their flows in cells."""
