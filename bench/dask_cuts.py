@@ -18,8 +18,8 @@ import numpy as np
 
 import fastfw
 import harness
-from fastfw._bounds.flow.dask.holder import Holder
 from fastfw._bounds.flow import budget
+from fastfw._bounds.flow.dask.holder import Holder
 from fastfw._bounds.flow.schedule import Schedule
 from harness import header, in_new_process, load, row, verdict
 from large_cuts import CHOSEN, is_reproduced, targets

@@ -67,7 +67,8 @@ class Routed:
 
     def decompose_gap(self, samples, seed):
         self.flow.renew_mean_lengths(self.blocks.take_summed_lengths())
-        return self.flow.decompose_gap(self.blocks.mean_costs(), samples, seed)
+        costs = self.blocks.costs_under(self.flow.mean_lengths())
+        return self.flow.decompose_gap(costs, samples, seed)
 
     def split(self, most, seed, samples=0):
         self.flow.split(self.side, 1e9, most, samples, seed)

@@ -9,7 +9,7 @@
 
 #include "base/random.hpp"
 #include "base/threads.hpp"
-#include "flow/flow.hpp"
+#include "flow/blocks.hpp"
 #include "kernels/isa.hpp"
 #include "linalg/blas.hpp"
 #include "linalg/lanczos.hpp"
@@ -164,9 +164,11 @@ void add_default_method_kernels() {
     std::vector<std::int32_t> sources(kOrder);
     std::iota(sources.begin(), sources.end(), 0);
     Flow flow(adjacency, mass.data(), 1e-9, {});
-    flow.place(side.data(), 1e-9, kOrder, kOrder, 0);
-    flow.route(sources, 10);
-    flow.improve(sources, 10);
+    flow.place(flow.goal(side.data(), 1e-9, kOrder), kOrder, false, 0);
+    flow.terms.sharpness = 10;
+    Blocks blocks(flow);
+    blocks.route(sources);
+    blocks.update(sources, Blocks::Freedom::kRoutes, 0);
     return 2 * kEntries;
   });
 }

@@ -142,6 +142,7 @@ void bind_lengths(py::class_<Flow>& type) {
             flow.renew_mean_lengths(amounts_of(sums, flow.graph().edges()));
           },
           array_arg("sums"))
+      .def("mean_lengths", [](const Flow& flow) { return to_array(flow.mean_lengths()); })
       .def(
           "distances",
           [](Flow& flow, Index count, std::uint64_t seed) {

@@ -53,7 +53,7 @@ class Blocks {
 
   // Measures. Each has a number for each block, and 0 for those that are not held.
 
-  [[nodiscard]] Vector mean_costs() { return costs_under(flow_.mean_lengths()); }
+  [[nodiscard]] Vector costs_under(const Vector& lengths);
   // Their lengths at this sharpness, without the edges that together make up less than a tenth of
   // them all. That is often nearly every edge.
   [[nodiscard]] Vector costs(double sharpness);
@@ -95,7 +95,6 @@ class Blocks {
   void require_current() const;
   void require_held(Numbers cells) const;
   void add_loads(Index cell, Index first_edge, Index end_edge);
-  [[nodiscard]] Vector costs_under(const Vector& lengths);
   // Sets the workspace's demands, and what the outer flow delivers. A lone source lacks nothing.
   void read_deliveries(Index cell, Workspace& space) const;
   void fit(Index cell, const Prices& prices, Workspace& space, Vector& block) const;

@@ -112,7 +112,7 @@ double Flow::congestion() const {
 }
 
 double Flow::reference() const {
-  if (terms.is_elastic()) return terms.reference / crowding_;
+  if (terms.is_elastic() && terms.reference > 0) return terms.reference / crowding_;
   if (cells().are_apart()) return std::max(congestion(), floor_ / crowding_);
   // A wide flow fills thousands of edges, and a few hot spots must not make them all look free.
   const double half = 0.5 / crowding_;

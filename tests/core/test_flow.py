@@ -106,10 +106,9 @@ def test_distances_are_exact_however_the_lengths_differ(orders, zeros, rng):
         flow.place(np.arange(len(graph)) == 0, 1.0, 2, 2, False, 0)
         count, blocks = graph.number_of_edges(), _core.Blocks(flow)
         flow.renew_mean_lengths(10 ** (orders * rng.random(count)) * (rng.random(count) >= zeros))
-        means, edges = np.zeros(count), np.arange(count, dtype=np.int32)
-        for unit in np.eye(count):  # a flow along one edge reads back its place and its length
-            blocks.hold(1, unit)
-            means[blocks.outer_rows(np.int32([1]), edges)[0] != 0] = blocks.mean_costs()[1]
+        blocks.hold(1, np.arange(count, dtype=float))  # reads back as each edge's new number
+        places = np.abs(blocks.outer_rows(np.int32([1]), np.arange(count, dtype=np.int32))[0])
+        means = flow.mean_lengths()[places.astype(int)]
         ends = np.nonzero(np.triu(nx.to_numpy_array(graph)))
         lengths = sparse.csr_array((means, ends), (len(graph),) * 2)
         lengths = with_short_indices(lengths)

@@ -257,3 +257,16 @@ def test_the_flow_starts_again_where_the_hub_falls_short(client):
     cut = fastfw.sparsest_cut(graph, client=client)
     assert cut.status == "optimal" and len(cut.certificate.sources) == 161
     fastfw.verify(graph, cut)
+
+
+@pytest.mark.usefixtures("forced_cells")
+@pytest.mark.parametrize("solve", [fastfw.sparsest_cut, fastfw.balanced_cut])
+def test_workers_hold_cells_and_their_proof_comes_home_whole(solve, client, tmp_path):
+    bar = nx.grid_graph([5, 5, 14])
+    cut = solve(bar, client=client, tol=0.05)
+    assert cut.status == "optimal"
+    assert 0 < len(cut.certificate.flows.inner) < len(cut.certificate.sources)
+    cut.save(tmp_path / "cut")
+    fastfw.verify(bar, saved := fastfw.load(tmp_path / "cut"))
+    tighter = solve(bar, client=client, tol=0, max_iter=10, warm_start=saved)
+    assert fastfw.verify(bar, tighter).lower_bound >= cut.lower_bound

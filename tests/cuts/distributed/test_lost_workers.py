@@ -30,7 +30,7 @@ def lose_at(monkeypatch):
 
         def losing(workers, requests, *others, **options):
             for number, (name, arguments) in requests.items():
-                if doomed in (name, *(part for part in arguments[:1] if isinstance(part, str))):
+                if doomed in (name, *(part for part in arguments[:2] if isinstance(part, str))):
                     seen.append(name)
                     if len(seen) == skipped + 1:
                         workers._alive[number].future.cancel()
@@ -51,13 +51,26 @@ def assert_whole(graph, result, note, tol=0.03):
 @pytest.mark.parametrize(
     ("request_name", "skipped"),
     [
-        *(("build", 0), ("start", 0), ("route", 1), ("relieve", 1), ("improve", 3)),
+        *(("build", 0), ("start", 0), ("route", 1), ("costs", 1), ("update", 3)),
         *(("learn", 0), ("sums", 1), ("follow_split", 0), ("rows", 0)),
     ],
 )
 def test_a_sparsest_cut_survives_a_loss_at_any_request(request_name, skipped, client, lose_at):
     lose_at(request_name, skipped)
     assert_whole(GRID, fastfw.sparsest_cut(GRID, client=client, tol=0.03), ONE_LOST)
+
+
+@pytest.mark.usefixtures("forced_cells")
+@pytest.mark.parametrize("solve", [fastfw.sparsest_cut, fastfw.balanced_cut])
+@pytest.mark.parametrize(
+    ("request_name", "skipped"), [("electrify", 2), ("update", 0), ("rows", 0)]
+)
+def test_so_do_cells(solve, request_name, skipped, client, lose_at):
+    bar = nx.grid_graph([4, 4, 12])
+    lose_at(request_name, skipped)
+    cut = solve(bar, client=client, tol=0.05)
+    assert_whole(bar, cut, ONE_LOST, tol=0.05)
+    assert cut.certificate.flows.inner
 
 
 def test_also_while_metis_is_at_work(client, lose_at, monkeypatch):

@@ -11,7 +11,7 @@ from fastfw._base.arrays import Floats
 from fastfw._bounds.flow.certificate import CellFlows, Indices, InnerFlows
 
 Change = Literal["conserve", "electrify", "extrapolate"]
-Measure = Literal["costs", "mean_costs", "overloads", "values"]
+Measure = Literal["costs", "costs_under", "overloads", "values"]
 
 
 class Prover(Protocol):
@@ -72,7 +72,7 @@ class Blocks(ABC):
         """Split the flow's cells, and follow that."""
 
     @abstractmethod
-    def measure(self, name: Measure, *arguments: float) -> Floats:
+    def measure(self, name: Measure, *arguments: Any) -> Floats:
         """A number for each block."""
 
     @abstractmethod
@@ -113,7 +113,7 @@ class LocalBlocks(Blocks):
         self.flow.split(*arguments)
         self._core.follow_split()
 
-    def measure(self, name: Measure, *arguments: float) -> Floats:
+    def measure(self, name: Measure, *arguments: Any) -> Floats:
         numbers: Floats = getattr(self._core, name)(*arguments)
         return numbers
 

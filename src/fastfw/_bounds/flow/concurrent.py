@@ -79,7 +79,7 @@ class ConcurrentSchedule(Schedule):
         """Of the pass that has just ended."""
         samples = min(max(3, self.cells // 16) | 1, 15)
         self._end_pass()
-        costs = self.blocks.measure("mean_costs")
+        costs = self.blocks.measure("costs_under", self.flow.mean_lengths())
         parts = Gap(*self.flow.decompose_gap(costs, samples, draw_seed(self._rng)))
         # Sharing an outer flow loses about as much again as the zones do, and falls with that.
         return parts._replace(aggregation=parts.aggregation * (2 if self.is_wide else 1))

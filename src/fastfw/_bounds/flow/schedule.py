@@ -82,8 +82,8 @@ class Schedule:
         return self.flow.distances(count, draw_seed(self._rng))
 
     def _begin(self) -> None:
-        self.blocks.begin()
         self._count()
+        self.blocks.begin()
 
     def _count(self) -> None:
         self.sources, self.cells = len(self.flow.cells()), len(self.flow.weights())
@@ -119,8 +119,10 @@ class Schedule:
         self.is_ready, self._passes_at_split = False, self._passes_taken
         if self.is_wide:
             self.flow.sharpness = max(self.flow.sharpness / _SPLIT_SMOOTHING, WIDE_SHARPNESS)
-        self.blocks.split(*target, samples, draw_seed(self._rng))
-        self._count()
+        try:
+            self.blocks.split(*target, samples, draw_seed(self._rng))
+        finally:  # after a loss, the other workers have the new cells
+            self._count()
         self.is_ready = True
 
     def _batches(self, cells: Any) -> Iterator[Indices]:

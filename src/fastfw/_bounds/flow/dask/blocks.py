@@ -121,7 +121,7 @@ class ClusterBlocks(Blocks):
         self._is_torn = False
         self._even_out()
 
-    def measure(self, name: Measure, *arguments: float) -> Floats:
+    def measure(self, name: Measure, *arguments: Any) -> Floats:
         return _total(
             self.ask(dict.fromkeys(self._threads, ("apply", (name, *arguments)))).values()
         )

@@ -1,8 +1,6 @@
 """Bounds from the elastic flow, and the cuts that it reveals."""
 
 import math
-import os
-import time
 from collections.abc import Generator as Pieces
 from collections.abc import Iterator
 from functools import cached_property
@@ -66,7 +64,6 @@ class ElasticDual(FlowDual[ElasticSchedule, ProvenSubproblem]):
         """`effort` is the seconds of work that the number of sources should suit."""
         super().__init__(NO_PROOF, host)
         self.sharpness = math.inf
-        self._t0 = time.perf_counter()
         self._reach, self.step_seconds = math.inf, 0.0
         self._instance, self._heuristics, self._rng = instance, heuristics, rng
         self._tol, self._fine = tol, max(tol, _FINEST)
@@ -121,12 +118,6 @@ class ElasticDual(FlowDual[ElasticSchedule, ProvenSubproblem]):
             yield from schedule.one_pass(finest, self._can_grow(schedule))
             self.step_seconds = schedule.work(schedule.cells).seconds
             bound, (smoothing, aggregation, _) = schedule.bound * self._network.unit, schedule.gap
-            if os.environ.get("TRACE"):
-                print(
-                    f"{time.perf_counter() - self._t0:6.1f}s work {self.seconds:6.1f} N {schedule.sources} K {schedule.cells} cut {self._heuristics.best.weight} bound {bound:.1f} proof {self.proof.bound:.1f} sharp {schedule.flow.sharpness:.0f} tied {schedule._tied} even {schedule.evenness:.2f}",
-                    np.round(schedule.gap, 4),
-                    flush=True,
-                )
             bounds.append(max(bound, bounds[-1]))
             if self._is_news(bound):
                 self._prove(schedule)

@@ -1,8 +1,6 @@
 """Bounds from the concurrent flow, and the cuts that its lengths reveal."""
 
 import math
-import os
-import time
 from collections.abc import Generator as Pieces
 from collections.abc import Iterator
 from concurrent.futures import Future
@@ -60,7 +58,6 @@ class ConcurrentDual(FlowDual[ConcurrentSchedule, FlowProof]):
         self._search = FlowSearch(instance, incumbent.heuristics, rng)
         self._may_try_hubs, self._tries_hubs, self._sources = True, False, 0
         self._plan()
-        self._t0 = time.perf_counter()
         if isinstance(old, TreeFlows):
             with while_time_lasts():  # as it is, if it has this graph's chords
                 tree = self._prover.tree
@@ -106,12 +103,6 @@ class ConcurrentDual(FlowDual[ConcurrentSchedule, FlowProof]):
             gap, since_split = self._gap(congestion), since_split + 1
 
             parts = schedule.decompose_gap()
-            if os.environ.get("TRACE"):
-                print(
-                    f"{time.perf_counter() - self._t0:6.1f}s work {self.seconds:6.1f} N {schedule.sources} K {schedule.cells} x{schedule._graphs:.2f} cut {self._heuristics.value / 2:.1f} gap {gap:.4f} sharp {schedule.flow.sharpness:.0f}",
-                    np.round(parts, 4),
-                    flush=True,
-                )
             can_split = schedule.sources < self._budget.most and not schedule.has_every_node
             can_split = can_split and self._budget.grants(schedule.sources * 3 // 2 + 2)
             aggregation = parts.aggregation if can_split else 0.0
