@@ -93,7 +93,7 @@ class Blocks::Update {
     double step = is_wanted ? 1 : 0;
     if (is_wanted && (is_overtaken || is_wide_ || terms.is_elastic())) {
       space_.line_search.begin(rerouter_.prices, rises, gain);
-      step = space_.line_search.step();
+      step = space_.line_search.step(terms.overshoot());
     }
     if (step < 1) shorten(step, rises);
     rises.insert(rises.end(), rerouted_.begin(), rerouted_.end());

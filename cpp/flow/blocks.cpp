@@ -128,9 +128,9 @@ Vector Blocks::costs(double sharpness) {
   const Edge edges = flow_.graph().edges();
   const Prices& prices = flow_.reset_prices(1, sharpness, flow_.reference());
   const double least = kNegligible * flow_length(flow_.loads, prices.lengths()) / edges;
-  Vector lengths(edges);
+  Vector lengths = prices.lengths();
   for (Edge e = 0; e < edges; ++e) {
-    lengths[e] = flow_.loads[e] * prices.length(e) < least ? 0 : prices.length(e);
+    lengths[e] = flow_.loads[e] * lengths[e] < least ? 0 : lengths[e];
   }
   return costs_under(lengths);
 }

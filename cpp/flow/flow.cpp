@@ -138,7 +138,7 @@ double Flow::joint_step(std::span<const double> rise, double gain) {
   Workspace& space = *workspaces_.front();
   space.rerouter.prices.reset(risen, terms.sharpness, reference());
   space.line_search.begin(space.rerouter.prices, rises, gain);
-  return space.line_search.step();
+  return space.line_search.step(0);
 }
 
 void Flow::renew_mean_lengths(std::span<const double> sums) {

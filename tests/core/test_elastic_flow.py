@@ -96,7 +96,7 @@ def test_a_split_keeps_the_flows_whole(grouped, rng):
 def test_no_numbers_prove_more_than_the_lightest_cut(parted, grouped, rng):
     """The flows are good ones, disturbed more and more."""
 
-    def disturbed(numbers):
+    def disturbed(numbers, noise):
         return numbers * np.abs(1 + noise * rng.standard_normal(numbers.shape)).astype(
             numbers.dtype
         )
@@ -109,11 +109,13 @@ def test_no_numbers_prove_more_than_the_lightest_cut(parted, grouped, rng):
         routed.anneal(25)
         outer = np.vstack([routed.rows.outer, *[routed.rows.outer[:1] / 3][: len(parted)]])
         inner = [
-            cell._replace(shares=disturbed(cell.shares), amounts=disturbed(cell.amounts))
+            cell._replace(
+                shares=disturbed(cell.shares, noise), amounts=disturbed(cell.amounts, noise)
+            )
             for cell in routed.rows.inner
         ]
         bound = bound_of(
-            routed, 1 - 2 * least, CellFlows(disturbed(outer), inner), np.int32(parted)
+            routed, 1 - 2 * least, CellFlows(disturbed(outer, noise), inner), np.int32(parted)
         )
         positive += bound > 0
         for side in map(np.array, itertools.product((False, True), repeat=d - 1)):

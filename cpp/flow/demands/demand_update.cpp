@@ -31,7 +31,7 @@ void DemandUpdate::price_ways(const Start& start, std::span<const Approach> ways
     const double size = start.demands[v] + (start.stride - start.level) * mass_[v];
     const bool idle = margins_[v] > kTooFar * drop_price && start.delivered[v] < kTrickle * size;
     amounts_[v] = sizes_[v] = size * (idle ? 0.01 : 1);
-    // Lengths fall ever more slowly with the load, so plain Newton steps would take many turns.
+    // Lengths fall ever more slowly with the load, so plain Newton steps would take many updates.
     const double length = margins_[v];
     margins_[v] = length > kFarTooFar * drop_price ? length * std::log(drop_price / length)
                                                    : drop_price - length;

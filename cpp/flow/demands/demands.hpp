@@ -78,6 +78,8 @@ struct FlowTerms {
   [[nodiscard]] bool is_elastic() const { return drop_price < kNeverDropped; }
   // The width of the kinks in `Worth`, as a share of their levels.
   [[nodiscard]] double rounding() const { return std::min(0.2, 5 / sharpness); }
+  // Of a block's line search. Levels creep the same way for many passes, and gain by long steps.
+  [[nodiscard]] double overshoot() const { return is_elastic() ? 1 : 0.2; }
 
   // All of them, in a fixed order.
   auto common() {

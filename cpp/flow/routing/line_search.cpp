@@ -6,7 +6,6 @@ namespace {
 
 constexpr int kShortenings = 16;
 constexpr double kShortening = 0.7;
-constexpr double kOvershoot = 0.2;  // a step may end uphill, by this share of its first slope
 // A length that grows by less than this share is taken for linear, as most are under a wide flow.
 constexpr double kSlight = 0.05;
 
@@ -42,10 +41,10 @@ double LineSearch::slope_at(double step) const {
   return slope;
 }
 
-double LineSearch::step() const {
+double LineSearch::step(double overshoot) const {
   double step = 1;
   for (int tries = 0; first_slope_ < 0 && tries < kShortenings; ++tries, step *= kShortening) {
-    if (slope_at(step) <= -kOvershoot * first_slope_) return step;
+    if (slope_at(step) <= -overshoot * first_slope_) return step;
   }
   return 0;
 }

@@ -17,8 +17,9 @@ class LineSearch {
 
   [[nodiscard]] double first_slope() const { return first_slope_; }
 
-  // The share of the step, up to all of it, that about minimizes the potential.
-  [[nodiscard]] double step() const;
+  // The share of the step, up to all of it, that about minimizes the potential. It may end uphill,
+  // by `overshoot` times its first slope.
+  [[nodiscard]] double step(double overshoot) const;
 
  private:
   [[nodiscard]] double slope_at(double step) const;

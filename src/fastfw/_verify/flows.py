@@ -115,7 +115,7 @@ def _per_congestion(amount: float, loads: Floats, capacities: Floats, flows: int
 
 
 def _even_demands(cell: Cell, demands: Floats) -> tuple[float, Floats]:
-    """What its members ask for each unit of share, and by how much each one's part exceeds its own."""
+    """What its members ask for each unit of share, and each one's part of that less its own."""
     total = math.fsum(demands)
     return total, cell.shares * total - demands
 

@@ -38,10 +38,10 @@ def test_a_pass_has_few_rounds_and_keeps_each_workers_order(rng):
     for _ in range(50):
         threads, count = drawn_threads(rng), int(10 ** rng.uniform(0, 4))
         holders = rng.choice(list(threads), count)
-        turns = rng.integers(count, size=rng.integers(1, 2 * count))
+        updates = rng.integers(count, size=rng.integers(1, 2 * count))
         for held in holders, np.full(count, NOBODY):
-            pieces = list(rounds(turns, held, threads))
+            pieces = list(rounds(updates, held, threads))
             assert len(pieces) <= 8 and all(map(len, pieces))
             taken = np.concatenate(pieces)
             for worker in *threads, NOBODY:
-                assert_array_equal(taken[held[taken] == worker], turns[held[turns] == worker])
+                assert_array_equal(taken[held[taken] == worker], updates[held[updates] == worker])

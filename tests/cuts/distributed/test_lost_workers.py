@@ -125,7 +125,7 @@ def test_a_killed_worker_is_replaced_by_the_one_that_dask_restarts(client, monke
 @pytest.mark.parametrize("solve", [fastfw.sparsest_cut, fastfw.balanced_cut])
 def test_the_calling_machine_takes_over_from_dying_workers(solve, client, lose_at, monkeypatch):
     monkeypatch.setattr(cluster, "_LOSSES_PER_WORKER", 0)
-    lose_at("improve", 1)
+    lose_at("update", 1)
     assert_whole(GRID, solve(GRID, client=client, tol=0.03), "workers kept dying")
 
 

@@ -1,4 +1,4 @@
-"""The cells' flows, wherever they are held. These are on this machine, and `dask` has the others."""
+"""The cells' flows, wherever they are held. These are on this machine, and `dask` has others."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator

@@ -112,7 +112,7 @@ def source_budget(
 def hubs_budget(
     plain: Budget, degrees: Floats, mass: Floats, edges: int, bound: float
 ) -> Budget | None:
-    """One to try first, if every node would be a landmark, but a few hubs could carry most flow.
+    """One to try first, if every node would be a source, but a few hubs could carry most flow.
 
     Hubs can fill their edges, which lead straight to the demand, and their own demand needs none.
     """

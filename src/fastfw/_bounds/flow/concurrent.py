@@ -120,7 +120,7 @@ class ConcurrentSchedule(Schedule):
 
     @property
     def _first_sharpness(self) -> float:
-        """An empty edge's length is (2 / sharpness)^4 of a full one's, and all must sum to little."""
+        """An empty edge's length is (2 / sharpness)^4 of a full one's. All must sum to little."""
         return WIDE_SHARPNESS if self.is_wide else max(_LEAST_SHARPNESS, 4 * self._edges**0.25)
 
     def _routing_order(self) -> Any:

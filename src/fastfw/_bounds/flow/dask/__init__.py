@@ -1,1 +1,1 @@
-"""One flow, with its landmarks shared out among the workers of a Dask cluster."""
+"""One flow, with its cells shared out among the workers of a Dask cluster."""

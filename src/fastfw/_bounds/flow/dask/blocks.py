@@ -166,7 +166,7 @@ class ClusterBlocks(Blocks):
         """Each block's, from its holder."""
         common, own = self.flow.terms()
         for worker, reply in replies.items():
-            held = self.holders == worker
+            held = self.holders[: own.shape[1]] == worker
             own[:, held] = (1 - step) * own[:, held] + step * reply.terms[1][:, held]
         self.flow.agree(common, own)
 

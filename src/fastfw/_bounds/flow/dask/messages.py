@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from fastfw import _core
 from fastfw._base.arrays import Floats, are_equal
 
-Terms = tuple[Floats, Floats]  # the common ones, and a column for each block
+Terms = tuple[Floats, Floats]  # the common ones, and a column for each block of an elastic flow
 
 
 class Rise(NamedTuple):
