@@ -135,6 +135,7 @@ void Flow::go_on_with(Cells cells) {
 void Flow::split(Goal goal, Index samples, std::uint64_t seed) {
   require_assessed();
   Random random(seed);
+  goal.keeps_borders = !cells().are_apart();  // or every cell would have to move its supplies
   if (terms.is_elastic()) goal.congestion = terms.reference / std::max(terms.scale, 1e-100);
   Zones zones = terms.is_elastic() ? zones_for_value(goal, samples, random)
                                    : zones_for_congestion(goal, random);

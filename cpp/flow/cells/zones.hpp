@@ -24,6 +24,7 @@ struct Goal {
   std::vector<std::uint8_t> side;
   double congestion;
   Index most_sources;
+  bool keeps_borders = false;  // in a split, wherever the cut allows
 };
 
 // At least about `least` zones, and enough that no source's own edges need be overloaded.

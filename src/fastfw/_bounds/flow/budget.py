@@ -14,6 +14,7 @@ from fastfw._bounds.flow.host import Host
 _FEWEST = 16
 CROWDED = 1 / 8  # where this share of the nodes must be sources, zones gain too little
 _HEAVY = 200  # fewer sources may as well have a flow each, which loses nothing
+_ORDINARY, _HUBS_GAIN = 0.9, 3  # a source's usual quantile of the degrees, and hubs' times that
 _ROOT_FLOWS = 2.6  # sources in cells take the room of so many flows, times the root of their number
 _INNER_WIDTH = 4  # edges that such a source may fill. Steps toward trees are slow to spread more
 _HUBS_SHARE = 0.75  # of the traffic; the hubs of preferential attachment carry less
@@ -36,6 +37,7 @@ class Budget(NamedTuple):
     fitting: int  # flows over the whole graph that fit in memory, whatever they cost in time
     flow_bytes: int = 0  # of each, on this machine
     is_grouped: bool = False  # into cells
+    needs_hubs: bool = False  # since sources of an ordinary degree would carry too little
 
     def flows(self, sources: int) -> float:
         """So many sources take the time and the memory of so many flows over the whole graph."""
@@ -94,10 +96,13 @@ def source_budget(
     ):
         return Budget(d, d, d, fitting, each)
     # Cells gain nothing where no neighbourhood could carry its own traffic.
-    is_grouped = may_group and not is_crowded and needed > min(_HEAVY, affordable)
+    ordinary = 4 * bound / float(np.quantile(degrees, _ORDINARY))
+    needs_hubs = ordinary > _HUBS_GAIN * needed
+    is_heavy = max(needed, 0 if needs_hubs else ordinary) > min(_HEAVY, affordable)
+    is_grouped = is_heavy and not is_crowded and not (elastic and needs_hubs)
     narrow = 2 * bound / (_INNER_WIDTH * capacities[-1] / (2 * edges))
     least = int(min(max(2 * needed, narrow), d)) if is_grouped else _FEWEST
-    budget = Budget(least, needed, d, fitting, each, is_grouped)
+    budget = Budget(least, needed, d, fitting, each, is_grouped, needs_hubs)
     if needed > budget.sources(affordable):
         wanted = budget.sources(_HOPELESS_ENTRIES // edges)
     else:

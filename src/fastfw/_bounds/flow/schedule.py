@@ -20,8 +20,10 @@ _CELLS_PER_SPEEDUP = 40  # a cluster's threads need about twenty each to keep bu
 # Electrical flows have done most of what they can after so many steps, each this share of a pass.
 _ELECTRICAL_STEPS, _ELECTRICAL_SHARE = 6, 0.15
 # A wide flow's steps shrink with the sharpness. It starts at this, and a split divides it by that.
-WIDE_SHARPNESS, _SPLIT_SMOOTHING = 10.0, 4
-_SPLIT_SPACING = 2.5  # times as many passes must have been taken as at a wide flow's last split
+WIDE_SHARPNESS, _SPLIT_SMOOTHING = 10.0, 2
+# Its sources cost memory, so they grow by a quarter or more only after so many passes, and then
+# after so many times as many as at the last such growth.
+_FIRST_GROWTH, _GROWTH_SPACING, _GROWTH = 8, 2.5, 1.25
 _PROOF_SHARE = 0.1  # of a pass
 
 
@@ -44,7 +46,8 @@ class Schedule:
 
     def __init__(self, blocks: Blocks, speedup: float, rng: Generator) -> None:
         self.blocks, self.flow, self.is_ready = blocks, blocks.flow, False
-        self.sources = self.cells = self._passes_taken = self._passes_at_split = 0
+        self.sources = self.cells = self._passes_taken = 0
+        self._growth_due: float = _FIRST_GROWTH
         self._speedup, self._rng, self._graphs = speedup, rng, 1.0
         self._nodes, self._edges = self.flow.size()
 
@@ -54,9 +57,8 @@ class Schedule:
         return not self.flow.are_apart()
 
     @property
-    def has_recovered(self) -> bool:
-        """From the last split, which sets a wide flow back by several passes."""
-        return not self.is_wide or self._passes_taken >= _SPLIT_SPACING * self._passes_at_split
+    def may_grow(self) -> bool:
+        return not self.is_wide or self._passes_taken >= self._growth_due
 
     @property
     def has_every_node(self) -> bool:
@@ -116,13 +118,15 @@ class Schedule:
             yield self.work(1)
 
     def _split(self, target: Target, samples: int = 0) -> None:
-        self.is_ready, self._passes_at_split = False, self._passes_taken
+        self.is_ready, before = False, self.sources
         if self.is_wide:
             self.flow.sharpness = max(self.flow.sharpness / _SPLIT_SMOOTHING, WIDE_SHARPNESS)
         try:
             self.blocks.split(*target, samples, draw_seed(self._rng))
         finally:  # after a loss, the other workers have the new cells
             self._count()
+        if self.sources >= _GROWTH * before:
+            self._growth_due = _GROWTH_SPACING * self._passes_taken
         self.is_ready = True
 
     def _batches(self, cells: Any) -> Iterator[Indices]:

@@ -140,7 +140,7 @@ class ElasticDual(FlowDual[ElasticSchedule, ProvenSubproblem]):
             due = (
                 since_split >= (2 if schedule.is_even else 4) and lost + smoothing > 4 * self._fine
             )
-            is_early = not schedule.has_recovered or (schedule.is_wide and lost < smoothing / 2)
+            is_early = not schedule.may_grow or (schedule.is_wide and lost < smoothing / 2)
             if due and not is_early and self._can_grow(schedule):
                 yield from self._split(
                     schedule, _GROWTH if schedule.is_wide else 1.15 if schedule.is_even else 1.2

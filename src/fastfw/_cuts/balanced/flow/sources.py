@@ -8,7 +8,6 @@ from fastfw._bounds.flow.budget import CROWDED, source_budget, update_seconds
 from fastfw._bounds.flow.elastic import Demands, ElasticSchedule
 from fastfw._cuts.balanced.flow.network import Network
 
-_ORDINARY = 0.9  # the quantile of the degrees that an ordinary source has
 _HUB_SCALE = 0.05  # of the row of all pairs, for a start from hubs
 # Until the bound has settled, the sources may grow by these factors, and by a few more.
 _EVEN_GROWTH, _UNEVEN_GROWTH, _SPARE = 2.5, 1.5, 32
@@ -32,15 +31,10 @@ class SourcePlan:
         budget = self.budget = source_budget(degrees, edges, bound, host, elastic=True)
         update = ElasticSchedule.update_cost * update_seconds(nodes, edges) / host.speedup
         self.base, self.is_crowded = budget.needed, budget.needed > CROWDED * nodes
-        if budget.least >= nodes:  # every node, unless that is too slow
-            self.needs_hubs = nodes * _UNEVEN_PASSES * update > effort
-        else:  # three times as many ordinary sources as hubs may still carry too little
-            ordinary = 3 * budget.needed * float(np.quantile(degrees, _ORDINARY))
-            self.needs_hubs = ordinary < 4 / network.congestion
-        if self.needs_hubs:  # each has a level of its own
-            budget = self.budget = source_budget(
-                degrees, edges, bound, host, elastic=True, may_group=False
-            )
+        is_too_slow = nodes * _UNEVEN_PASSES * update > effort  # with every node a source
+        self.needs_hubs = (
+            is_too_slow if budget.least >= nodes and not budget.is_grouped else budget.needs_hubs
+        )
         affordable = min(
             max(budget.sources(effort / (_FEWEST_PASSES * update)), _SPARE), budget.most
         )

@@ -133,9 +133,7 @@ class ConcurrentDual(FlowDual[ConcurrentSchedule, FlowProof]):
 
             closable = min(gap, gain)
             schedule.sharpen(closable, parts, futile=gap > _FUTILE * before)
-            is_early = not schedule.has_recovered or (
-                schedule.is_wide and parts.blames_smoothing(gap)
-            )
+            is_early = not schedule.may_grow or (schedule.is_wide and parts.blames_smoothing(gap))
             if split_is_due and (stuck or not is_early) and parts.aggregation > _SPLIT * closable:
                 self._prove(schedule)
                 yield from schedule.split(self._target)
