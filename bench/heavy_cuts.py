@@ -105,7 +105,7 @@ def first_within(one: Run, gap: float) -> str:
 
 
 def table(dijkstras: float = SPARSEST_DIJKSTRAS) -> None:
-    peers = large_cuts.PEERS if dijkstras == SPARSEST_DIJKSTRAS else ()
+    peers = balanced_cuts.PEERS if dijkstras == SPARSEST_DIJKSTRAS else ()
     header("graph", "nodes", "cut: edges / side", "gap", "0.05 after", *COSTS, *peers, "targets")
     for file in files():
         adjacency, target = graph_of(file), harness.table("heavy-targets.tsv").get(file)
@@ -118,7 +118,7 @@ def table(dijkstras: float = SPARSEST_DIJKSTRAS) -> None:
             *(name_of(file), f"{len(cut.side):,}"),
             f"{adjacency[cut.side][:, ~cut.side].nnz:,} / {cut.side.sum():,}",
             *(f"{cut.gap:.4f}", first_within(one, 0.05), *costs(one)),
-            *(large_cuts.compared(adjacency, cut, one.unit) if peers else ()),
+            *large_cuts.compared(adjacency, cut, one.unit, peers),
             outcome,
         )
 

@@ -39,6 +39,7 @@ GAPS = {
     "meshes/4elt.graph": 1e-2,
     "meshes/t60k.graph": 1e-2,
 }
+PEERS = "METIS", "KaHIP", "spectral"
 LIMIT_DIJKSTRAS = 500  # for `limits`, on a graph without a target
 GENERATED = {
     "preferential attachment": lambda n: nx.barabasi_albert_graph(n, 2, seed=0),
@@ -100,12 +101,14 @@ def costs(seconds: float, unit: float, peak: float) -> list[str]:
     return [f"{seconds:.3g} s", f"{1000 * unit:.3g} ms", f"{seconds / unit:,.0f}", f"{peak:.2f}"]
 
 
-def compared(adjacency: Any, cut: fastfw.CutResult, unit: float) -> list[str]:
+def compared(
+    adjacency: Any, cut: fastfw.CutResult, unit: float, names: tuple[str, ...] = PEERS
+) -> list[str]:
     """Each peer's least sparsity over ours, and the processor time of all its tries."""
     if not harness.WITH_PEERS:
-        return [""] * len(PEERS)
+        return [""] * len(names)
     cells = []
-    for tries in peers.sparsest_tries().values():
+    for tries in map(peers.sparsest_tries().get, names):
         seconds, sides = in_new_process(peers.run, tries, adjacency)
         sparsity = min(adjacency[s][:, ~s].sum() / s.sum() / (~s).sum() for s in sides)
         cells.append(f"{sparsity / cut.sparsity:.2f}x, {seconds / unit:,.0f} T")
@@ -128,7 +131,6 @@ def measure(target: Target, options: dict[str, Any], with_peers: bool) -> None:
 
 
 TITLES = "graph", "nodes", "cut: edges / side", "sources", "gap", "time", "T", "in T", "GB"
-PEERS = "METIS", "KaHIP", "spectral"
 
 
 def table() -> None:

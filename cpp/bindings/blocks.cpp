@@ -124,10 +124,14 @@ void bind_blocks(py::module_& module) {
       .value("LEVELS", Blocks::Freedom::kLevels);
   py::class_<Blocks> type(module, "Blocks");
   type.def(py::init<Flow&>(), py::arg("flow"), py::keep_alive<1, 2>())
-      .def("costs_under", [](Blocks& blocks, const Array& lengths) {
-  const auto given = amounts_of(lengths, blocks.flow().graph().edges());
-  return to_array(without_gil([&] { return blocks.costs_under({given.begin(), given.end()}); }));
-}, array_arg("lengths"))
+      .def(
+          "costs_under",
+          [](Blocks& blocks, const Array& lengths) {
+            const auto given = amounts_of(lengths, blocks.flow().graph().edges());
+            return to_array(
+                without_gil([&] { return blocks.costs_under({given.begin(), given.end()}); }));
+          },
+          array_arg("lengths"))
       .def("costs", measure(&Blocks::costs), py::arg("sharpness"))
       .def("overloads", measure(&Blocks::overloads))
       .def("values", measure(&Blocks::values))

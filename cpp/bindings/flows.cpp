@@ -114,18 +114,19 @@ void bind_demands(py::class_<Flow>& type) {
              Vector common;
              Vector own;
              for (const double* term : flow.terms.common()) common.push_back(*term);
-             const Index columns = flow.terms.is_elastic() ? flow.blocks() : 0;  // or they never change
+             const Index columns =
+                 flow.terms.is_elastic() ? flow.blocks() : 0;  // or they never change
              for (const Vector* row : flow.terms.own())
                own.insert(own.end(), row->begin(), row->begin() + columns);
-             return std::pair(
-                 to_array(std::move(common)),
-                 to_array(std::move(own), {std::ssize(flow.terms.own()), columns}));
+             return std::pair(to_array(std::move(common)),
+                              to_array(std::move(own), {std::ssize(flow.terms.own()), columns}));
            })
       .def(
           "agree",
           [](Flow& flow, const Array& common, const Array& own) {
             const double* terms = vector_of(common, std::ssize(flow.terms.common()));
-            const ConstMatrix rows = matrix_of(own, std::ssize(flow.terms.own()), own.size() > 0 ? flow.blocks() : 0);
+            const ConstMatrix rows =
+                matrix_of(own, std::ssize(flow.terms.own()), own.size() > 0 ? flow.blocks() : 0);
             require(std::ranges::all_of(span_of(common), [](double x) { return x >= 0; }),
                     "a number is negative");
             check_amounts({rows.data, static_cast<std::size_t>(rows.size())});

@@ -1,6 +1,7 @@
 // One block's step, and how threads take theirs side by side.
 #include <algorithm>
 #include <atomic>
+#include <exception>
 #include <stdexcept>
 
 #include "base/sequence.hpp"
@@ -203,8 +204,7 @@ Vector Blocks::update(Numbers cells, Freedom freedom, double goal) {
   Edge too_full = 0;
   Sequence sequence;
   Watch watch;
-#pragma omp parallel for schedule(static, 1) num_threads(threads)
-  for (Index n = 0; n < count; ++n) {
+  const auto take = [&](Index n) {
     Workspace& space = *flow_.workspaces()[n % threads];
     Prices& prices = space.rerouter.prices;
     sequence.await(n - threads);
@@ -229,8 +229,21 @@ Vector Blocks::update(Numbers cells, Freedom freedom, double goal) {
       promises[n] = update->finish(last >= n, is_overtaken, rises[n % threads]);
       if (last > n && prices.is_within(goal, too_full)) last = n;
     }
+  };
+  std::exception_ptr error;  // such as a want of memory, which must not leave a thread
+#pragma omp parallel for schedule(static, 1) num_threads(threads)
+  for (Index n = 0; n < count; ++n) {
+    try {
+      take(n);
+    } catch (...) {
+      sequence.await(n - 1);
+      error = std::current_exception();
+      rises[n % threads].clear();
+      last = -1;
+    }
     sequence.finish();
   }
+  if (error) std::rethrow_exception(error);
   const Prices& prices = flow_.workspaces()[(count - 1) % threads]->rerouter.prices;
   const Edge edges = flow_.graph().edges();
 #pragma omp parallel for schedule(static) if (edges > kParallelSize)

@@ -17,7 +17,7 @@ class Blocks {
   // It holds none yet. The flow must have cells, and must outlive it.
   explicit Blocks(Flow& flow);
 
-  // Starting (starting.cpp)
+  // Starting (starting.cpp, cells/inheritance.cpp)
 
   // Sends the demands of each of these cells in turn along shortest paths. None may be held yet.
   void route(Numbers cells);

@@ -120,6 +120,11 @@ Region region_of(const ContractedGraph& contracted, const Zones& zones, const Ce
 
 }  // namespace
 
+void Cell::list_supplies(const Vector& block, Node nodes, Vector& out) const {
+  out.assign(nodes, 0.0);
+  for (Index n = 0; const Node node : origin().entries) out[node] = supplies(block)[n++];
+}
+
 Vector Cell::inner_loads(const Vector& block) const {
   Vector loads(inner_edges());
   for (Index member = 0; member < std::ssize(members); ++member) {

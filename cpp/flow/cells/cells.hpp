@@ -59,6 +59,9 @@ struct Cell {
     return std::span(block).subspan(outer_size() + member * inner_edges(), inner_edges());
   }
 
+  // For each of so many nodes of the larger graph.
+  void list_supplies(const Vector& block, Node nodes, Vector& out) const;
+
   // Of all inner flows, on each edge of the region.
   [[nodiscard]] Vector inner_loads(const Vector& block) const;
 };

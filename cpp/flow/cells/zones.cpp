@@ -195,7 +195,8 @@ Zones split_zones(const ContractedGraph& contracted, const Goal& goal, const Zon
   }
   // Where all edges have room, the lengths are noise. A toll on the old borders keeps zones from
   // trading nodes for next to no gain, which would unsettle their flows.
-  const double toll = goal.keeps_borders ? std::accumulate(lengths.begin(), lengths.end(), 0.0) : total / 2;
+  const double toll =
+      goal.keeps_borders ? std::accumulate(lengths.begin(), lengths.end(), 0.0) : total / 2;
   Vector tolled = lengths;
   for (Edge edge = 0; edge < graph.edges(); ++edge) {
     if (zones.owner[graph.tails[edge]] != zones.owner[graph.heads[edge]]) tolled[edge] += toll;

@@ -11,6 +11,8 @@ import pytest
 from numpy.testing import assert_allclose
 
 import fastfw
+from fastfw._bounds.flow.budget import source_budget
+from fastfw._bounds.flow.host import Host
 
 import flow_twin
 import twins
@@ -172,3 +174,11 @@ def test_the_public_checker_takes_cells_source_by_source(shared):
         < check_flow.cut_bound(adjacency, halves.certificate, halves.min_side)
         <= 25
     )
+
+
+def test_a_flow_without_cells_is_budgeted_without_them_however_heavy_its_cut():
+    """As a warm start from an older file may be: each of its sources costs a whole flow."""
+    graph = np.full(10**5, 12.0), 6 * 10**5, 3000.0, Host()
+    chosen, kept = source_budget(*graph), source_budget(*graph, is_grouped=False)
+    assert chosen.is_grouped and chosen.flows(chosen.least) < chosen.needed / 4
+    assert kept.flows(kept.most) == kept.most <= max(kept.fitting, 16) and kept.most < chosen.most

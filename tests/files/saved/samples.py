@@ -39,7 +39,16 @@ def _by_relaxations(graph, **keywords):
         return fastfw.balanced_cut(graph, threads=1, **keywords)
 
 
+def _by_cells(graph, solve, **keywords):
+    """As a heavier cut would be bounded."""
+    lightly = {"_HEAVY": 0, "_SHORT_PASS_SECONDS": 0, "CROWDED": 1}
+    with mock.patch.multiple("fastfw._bounds.flow.budget", **lightly):
+        return solve(graph, tol=0.15, threads=1, **keywords)
+
+
 SOLVERS = {
+    "cells-cut": partial(_by_cells, nx.grid_graph([3, 3, 8]), fastfw.sparsest_cut),
+    "balanced-cells": partial(_by_cells, nx.grid_graph([3, 3, 8]), fastfw.balanced_cut),
     "cut": partial(
         fastfw.sparsest_cut, nx.grid_2d_graph(3, 4), node_weights="degree", tol=0, max_iter=12
     ),

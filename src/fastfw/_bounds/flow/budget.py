@@ -8,7 +8,7 @@ import numpy as np
 from fastfw._base.arrays import Floats
 from fastfw._base.memory import check_bytes, reserve
 from fastfw._base.work import seconds_for
-from fastfw._bounds.flow.certificate import Indices
+from fastfw._bounds.flow.certificate import SourceFlows
 from fastfw._bounds.flow.host import Host
 
 _FEWEST = 16
@@ -47,10 +47,10 @@ class Budget(NamedTuple):
         """The reverse."""
         return int((flows / _ROOT_FLOWS) ** 2 if self.is_grouped else flows)
 
-    def fits(self, cells: Indices) -> bool:
-        """Whether an earlier run's flows do, given the cell of each source."""
-        count = int(cells.max()) + 1
-        return count + (len(cells) / count if count < len(cells) else 0) <= self.fitting
+    def fits(self, earlier: SourceFlows) -> bool:
+        """Whether an earlier run's flows do."""
+        cells = len(earlier.inner)
+        return cells + len(earlier) / max(cells, 1) <= self.fitting
 
     def grants(self, sources: int) -> bool:
         """Whether other runs leave the memory for so many, which is then claimed."""
@@ -74,9 +74,9 @@ def source_budget(
     bound: float,
     host: Host,
     elastic: bool = False,
-    may_group: bool = True,
+    is_grouped: bool | None = None,
 ) -> Budget:
-    """For proving this bound.
+    """For proving this bound. Whether sources are grouped is settled once a flow has its cells.
 
     The sources together then send twice as much through their own edges, and can seldom use more
     than half of those edges' capacity for it.
@@ -89,24 +89,21 @@ def source_budget(
     usual, fitting = int(host.speedup * _USUAL_ENTRIES) // edges, max(entries // edges, _FEWEST)
     each, is_crowded = 0 if host.is_cluster else entry * edges, needed > CROWDED * d
     is_short = d * update_seconds(d, edges) < _SHORT_PASS_SECONDS
-    if (
-        (is_crowded or is_short)
-        and min(max(usual, 2 * needed), affordable) >= d
-        and reserve("flow", d * each)
-    ):
+    affords_all = not is_grouped and min(max(usual, 2 * needed), affordable) >= d
+    if (is_crowded or is_short) and affords_all and reserve("flow", d * each):
         return Budget(d, d, d, fitting, each)
-    # Cells gain nothing where no neighbourhood could carry its own traffic.
     ordinary = 4 * bound / float(np.quantile(degrees, _ORDINARY))
     needs_hubs = ordinary > _HUBS_GAIN * needed
     is_heavy = max(needed, 0 if needs_hubs else ordinary) > min(_HEAVY, affordable)
-    is_grouped = is_heavy and not is_crowded and not (elastic and needs_hubs)
+    if is_grouped is None:  # cells gain nothing where no neighbourhood could carry its own traffic
+        is_grouped = is_heavy and not is_crowded and not (elastic and needs_hubs)
     narrow = 2 * bound / (_INNER_WIDTH * capacities[-1] / (2 * edges))
     least = int(min(max(2 * needed, narrow), d)) if is_grouped else _FEWEST
     budget = Budget(least, needed, d, fitting, each, is_grouped, needs_hubs)
     if needed > budget.sources(affordable):
         wanted = budget.sources(_HOPELESS_ENTRIES // edges)
     else:
-        wanted = max(budget.sources(usual), 2 * needed, least)
+        wanted = max(budget.sources(usual), 2 * needed, 2 * least * is_grouped)
     budget = budget._replace(most=max(min(wanted, budget.sources(affordable), d), _FEWEST))
     first = max(2 * needed, least)
     while budget.most > _FEWEST and not budget.grants(first):

@@ -34,24 +34,14 @@ class InnerFlows(NamedTuple):
 
     def moved(self, places: Positions, signs: Any = 1.0) -> "InnerFlows":
         """Each edge gets a new place, or -1 to be left out, and its flows get its sign."""
-        kept, amounts = (
-            places[self.edges] >= 0,
-            self.amounts * np.take(signs, self.edges, mode="clip"),
-        )
+        kept = places[self.edges] >= 0
+        amounts = self.amounts * np.take(signs, self.edges, mode="clip")
         starts = np.r_[0, np.cumsum(kept)][self.starts].astype(np.int32)
         edges = places[self.edges][kept].astype(np.int32)
         return self._replace(starts=starts, edges=edges, amounts=amounts[kept])
 
 
-def cells_of(inner: Sequence[InnerFlows], sources: int) -> Indices:
-    """The cell of each source."""
-    cells = np.arange(sources, dtype=np.int32)
-    for number, cell in enumerate(inner):
-        cells[cell.members] = number
-    return cells
-
-
-class _BySource(ABC):
+class SourceFlows(ABC):
     """For each source, its net flow along each edge from the lower node to the higher.
 
     The arrays are formed as they are asked for.
@@ -73,15 +63,20 @@ class _BySource(ABC):
         """Of the stored numbers."""
         return 1.0
 
+    def grouping(self) -> Indices:
+        """The cell of each source."""
+        cells = np.arange(len(self), dtype=np.int32)
+        for number, cell in enumerate(self.inner):
+            cells[cell.members] = number
+        return cells
+
     def by_cell(self) -> Iterator[tuple[Floats, InnerFlows | None]]:
         """Each outer flow, with its inner flows."""
         for run in short_runs(range(len(self.inner) or len(self)), self.shape[1]):
             for cell, outer in zip(run, self.outer_flows(run), strict=True):
                 inner = self.inner[cell] if self.inner else None
-                yield (
-                    self._unit * outer,
-                    inner and inner._replace(amounts=self._unit * inner.amounts),
-                )
+                inner = inner and inner._replace(amounts=self._unit * inner.amounts)
+                yield self._unit * outer, inner
 
     def __len__(self) -> int:
         return self.shape[0]
@@ -98,25 +93,22 @@ class _BySource(ABC):
         return f"<{len(self):,} flows along {self.shape[1]:,} edges>"
 
     def _formed(self, sources: NDArray[Any]) -> Floats:
-        cells = cells_of(self.inner, len(self))[sources]
+        cells = self.grouping()[sources]
         flows = self.outer_flows(cells)
         for flow, source, cell in zip(flows, sources, cells, strict=True):
             if self.inner:
                 members, shares, starts, edges, amounts = self.inner[cell]
                 [[row]] = np.nonzero(members == source)
+                own = slice(starts[row], starts[row + 1])
                 flow *= shares[row]
-                np.add.at(
-                    flow,
-                    edges[starts[row] : starts[row + 1]],
-                    amounts[starts[row] : starts[row + 1]],
-                )
+                flow[edges[own]] += amounts[own]
         flows *= self._unit
         return flows
 
 
 @storable("cell flows")
 @dataclass(frozen=True, eq=False, repr=False)
-class CellFlows(_BySource):
+class CellFlows(SourceFlows):
     """The outer flows have a row each, in single precision."""
 
     outer: Rows
@@ -169,7 +161,7 @@ class SpanningTree(NamedTuple):
 
 @storable("tree flows")
 @dataclass(frozen=True, eq=False, repr=False)
-class TreeFlows(_BySource):
+class TreeFlows(SourceFlows):
     """The outer flows are stored along the chords alone: the edges outside a spanning tree.
 
     The tree carries whatever else the demands need. That saves most of the memory on a road map,

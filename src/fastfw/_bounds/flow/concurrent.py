@@ -1,7 +1,7 @@
 """The schedule of a flow that meets every demand: which blocks to update, and how sharply."""
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,7 +13,7 @@ from fastfw._base.to_core import draw_seed
 from fastfw._base.work import Work
 from fastfw._bounds.flow.blocks import Blocks
 from fastfw._bounds.flow.budget import Budget
-from fastfw._bounds.flow.certificate import Indices, InnerFlows
+from fastfw._bounds.flow.certificate import Indices, SourceFlows
 from fastfw._bounds.flow.schedule import WIDE_SHARPNESS, Schedule, Target, merged
 
 _LEAST_SHARPNESS = 20.0
@@ -57,13 +57,9 @@ class ConcurrentSchedule(Schedule):
         if not self.is_wide:
             yield from merged(self._first_greedy_rounds(target))
 
-    def resume(
-        self,
-        cells: tuple[Indices, Indices, Indices],
-        flows: Iterable[tuple[Any, InnerFlows | None]],
-    ) -> Iterator[Work]:
+    def resume(self, sources: Indices, zones: Indices, flows: SourceFlows) -> Iterator[Work]:
         """Or adapt earlier flows along the same edges, whatever their demands were."""
-        self.flow.take_cells(*cells)
+        self.flow.take_cells(sources, zones, flows.grouping())
         self._begin()
         self.flow.sharpness, self.is_ready = self._first_sharpness, True
         yield from merged(self._resume(flows))

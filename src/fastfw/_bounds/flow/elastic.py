@@ -18,7 +18,7 @@ from fastfw._base.to_core import draw_seed
 from fastfw._base.work import Work
 from fastfw._bounds.flow.blocks import Blocks
 from fastfw._bounds.flow.budget import Budget
-from fastfw._bounds.flow.certificate import CellFlows, Indices, cells_of
+from fastfw._bounds.flow.certificate import CellFlows, Indices
 from fastfw._bounds.flow.schedule import Schedule, Target, merged
 
 _LEAST_SHARPNESS = 3.0  # times the fourth root of the edges for each one that is cut
@@ -95,17 +95,17 @@ class ElasticSchedule(Schedule):
 
     def start_from(self, demands: Demands) -> Iterator[Work]:
         """With given sources, each a cell by itself."""
-        self._take(demands, cells_of((), len(demands.sources)))
+        self._take(demands, np.arange(len(demands.sources), dtype=np.int32))
         self._begin()
         yield from self.complete()
 
     def resume(self, demands: Demands, flows: CellFlows, parted: Indices) -> None:
         """With their flows too. A last one runs between the `parted` nodes, if there are two."""
-        self._take(demands, cells_of(flows.inner, len(demands.sources)))
+        self._take(demands, flows.grouping()[: len(demands.sources)])
         if len(parted):
             self.flow.part(*parted)
         self._begin()
-        for _ in self._resume(flows.by_cell()):
+        for _ in self._resume(flows):
             _core.check_alarm()
         self._assess()
 

@@ -1,7 +1,7 @@
 """What the schedules of a concurrent and of an elastic flow share: their work, in short pieces."""
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,7 +13,7 @@ from fastfw._base.to_core import draw_seed
 from fastfw._base.work import Work
 from fastfw._bounds.flow.blocks import Blocks
 from fastfw._bounds.flow.budget import update_seconds
-from fastfw._bounds.flow.certificate import Indices, InnerFlows
+from fastfw._bounds.flow.certificate import Indices, SourceFlows
 
 PIECE_SECONDS = 0.5  # a longer pass is split, so that limits and callbacks get their turn
 _CELLS_PER_SPEEDUP = 40  # a cluster's threads need about twenty each to keep busy
@@ -112,9 +112,9 @@ class Schedule:
     def _routing_order(self) -> Any:
         return self._rng.permutation(np.setdiff1d(np.arange(self.cells), self.blocks.held()))
 
-    def _resume(self, flows: Iterable[tuple[Any, InnerFlows | None]]) -> Iterator[Work]:
-        for cell, (outer, inner) in enumerate(flows):
-            self.blocks.resume(cell, np.asarray(outer, float), inner)
+    def _resume(self, flows: SourceFlows) -> Iterator[Work]:
+        for cell, (outer, inner) in enumerate(flows.by_cell()):
+            self.blocks.resume(cell, outer, inner)
             yield self.work(1)
 
     def _split(self, target: Target, samples: int = 0) -> None:

@@ -13,7 +13,7 @@ from fastfw._base.arrays import Positions
 from fastfw._base.interrupts import while_time_lasts
 from fastfw._base.storable import storable
 from fastfw._base.work import Work
-from fastfw._bounds.flow.certificate import CellFlows, cells_of
+from fastfw._bounds.flow.certificate import CellFlows
 from fastfw._bounds.flow.dual import FlowDual
 from fastfw._bounds.flow.elastic import ElasticSchedule
 from fastfw._bounds.flow.host import Host
@@ -32,12 +32,9 @@ _NO_NODES, _NO_SIDES = np.empty(0, np.int32), np.empty(0, bool)
 _FINEST = 3e-4  # no smaller share of the bound is worth a pass
 _SWEEPS = 6
 _SWEEP_SHARE = 0.05  # of the flow's work
-_SMOOTHING = 4
-_GROWTH = 1.4  # of the sources, once the bound has settled
-_SHARP, _BRANCHING_PASSES = (
-    0.008,
-    24,
-)  # the smoothing error from which branching pays, and its passes
+_GROWTH, _SMOOTHING = 1.4, 4  # of the sources and of the prices, once the bound has settled
+_SHARP = 0.008  # the smoothing error from which branch and bound may take over,
+_BRANCHING_PASSES = 24  # and what that needs
 _FIRST_GAIN = 0.005  # the share of the first settled bound that further sources are expected to add
 
 
@@ -133,18 +130,14 @@ class ElasticDual(FlowDual[ElasticSchedule, ProvenSubproblem]):
             if self._should_branch(schedule):
                 return
             # Sharper prices would slow the levels down before they have arrived.
-            creep = (
-                2 * recent / bound if bound and smoothing < 0.02 and not schedule.is_even else 0.0
-            )
-            finest, since_split = max(self._fine / 2, creep), since_split + 1
-            due = (
-                since_split >= (2 if schedule.is_even else 4) and lost + smoothing > 4 * self._fine
-            )
-            is_early = not schedule.may_grow or (schedule.is_wide and lost < smoothing / 2)
-            if due and not is_early and self._can_grow(schedule):
-                yield from self._split(
-                    schedule, _GROWTH if schedule.is_wide else 1.15 if schedule.is_even else 1.2
-                )
+            creep = 2 * recent / bound if bound and smoothing < 0.02 else 0.0
+            finest = max(self._fine / 2, 0.0 if schedule.is_even else creep)
+            since_split += 1
+            is_due = since_split >= (2 if schedule.is_even else 4) and schedule.may_grow
+            pays = lost + smoothing > 4 * self._fine and 2 * lost >= schedule.is_wide * smoothing
+            if is_due and pays and self._can_grow(schedule):
+                step = 1.15 if schedule.is_even else 1.2
+                yield from self._split(schedule, _GROWTH if schedule.is_wide else step)
                 since_split = 0
 
     def _start_afresh(self) -> None:
@@ -157,10 +150,9 @@ class ElasticDual(FlowDual[ElasticSchedule, ProvenSubproblem]):
         network, plan = self._network, self._plan
         if schedule is not None and is_recovered:
             yield from schedule.complete()
-        elif self.best is not None and plan.budget.fits(
-            cells_of(self.best.rows.inner, len(self.best.levels))
-        ):
+        elif self.best is not None and plan.budget.fits(self.best.rows):
             schedule = self._schedule = network.resumed(self.best, self._rng)
+            self._plan = SourcePlan(network, self._effort, schedule.is_wide)
             schedule.flow.sharpness = self.sharpness
             schedule.smooth(self.sharpness / 2)
         elif plan.needs_hubs:
@@ -175,9 +167,7 @@ class ElasticDual(FlowDual[ElasticSchedule, ProvenSubproblem]):
         return schedule
 
     def _split(self, schedule: ElasticSchedule, growth: float) -> Iterator[Work]:
-        most = min(
-            math.ceil(growth * schedule.sources) + 2, self._plan.most(schedule, self.seconds)
-        )
+        most = min(math.ceil(growth * schedule.sources) + 2, self._most(schedule))
         yield from schedule.split(self._target(most))
 
     def _sweep(self, schedule: ElasticSchedule) -> Iterator[Work]:
@@ -204,17 +194,14 @@ class ElasticDual(FlowDual[ElasticSchedule, ProvenSubproblem]):
         falls_short = self._instance.rounded_up(self._reach) < self._heuristics.best.weight
         # Even levels gain more from more sources, and those of hubs are too slow to move again.
         suits = not (schedule.is_even or self._plan.needs_hubs)
-        return (
-            affordable
-            and self.fits_here
-            and falls_short
-            and suits
-            and schedule.gap.smoothing < _SHARP
-        )
+        is_sharp = schedule.gap.smoothing < _SHARP
+        return affordable and self.fits_here and falls_short and suits and is_sharp
+
+    def _most(self, schedule: ElasticSchedule) -> int:
+        return self._plan.most(schedule, self.seconds)
 
     def _can_grow(self, schedule: ElasticSchedule) -> bool:
-        most = self._plan.most(schedule, self.seconds)
-        has_room = 1.03 * schedule.sources < most and not schedule.has_every_node
+        has_room = 1.03 * schedule.sources < self._most(schedule) and not schedule.has_every_node
         return has_room and self._plan.budget.grants(math.ceil(_GROWTH * schedule.sources) + 2)
 
     def _prove(self, schedule: ElasticSchedule) -> None:

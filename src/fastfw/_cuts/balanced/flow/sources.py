@@ -23,12 +23,14 @@ class SourcePlan:
         needs_hubs: Whether to start from the nodes of the highest degree, and not from zones.
     """
 
-    def __init__(self, network: Network, effort: float) -> None:
+    def __init__(self, network: Network, effort: float, is_grouped: bool | None = None) -> None:
         self._network, self._effort = network, effort
         degrees = self._degrees = network.capacities.sum(axis=1)
         nodes, edges = len(degrees), network.capacities.nnz // 2
         host, bound = network.host, 1 / network.congestion
-        budget = self.budget = source_budget(degrees, edges, bound, host, elastic=True)
+        budget = self.budget = source_budget(
+            degrees, edges, bound, host, elastic=True, is_grouped=is_grouped
+        )
         update = ElasticSchedule.update_cost * update_seconds(nodes, edges) / host.speedup
         self.base, self.is_crowded = budget.needed, budget.needed > CROWDED * nodes
         is_too_slow = nodes * _UNEVEN_PASSES * update > effort  # with every node a source

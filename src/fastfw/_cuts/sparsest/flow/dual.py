@@ -31,7 +31,7 @@ from fastfw._cuts.sparsest.model import Instance
 _SPLIT = 0.3  # the share of the gap that the aggregation error may make up
 _SETTLED = 0.05  # of the gap: if no more than this can be gained, the flow has done what it can
 _SLOW, _FUTILE = 0.8, 0.97  # a pass that leaves more than these shares of the gap
-_WIDE = 0.1  # a gap after the first pass that casts doubt on the cut
+_DOUBTFUL = 0.1  # a gap after the first pass that casts doubt on the cut
 _DOUBT = 1.5  # a sample may miss a third of what can be gained
 _METIS_SHARE = 0.2  # of the time, while the flow still gains
 _PATIENCE = 12  # passes without progress
@@ -124,7 +124,7 @@ class ConcurrentDual(FlowDual[ConcurrentSchedule, FlowProof]):
 
             # What its parts do not explain, no flow can prove. Perhaps the cut is at fault.
             stuck = self._stall.idle >= _PATIENCE // 3
-            is_untested, is_first_pass = is_first_pass and gap > _WIDE, False
+            is_untested, is_first_pass = is_first_pass and gap > _DOUBTFUL, False
             if stuck or is_untested or ((slow or gain < gap) and not parts.blames_smoothing(gap)):
                 unexplained = stuck or parts.smoothing + aggregation < gap
                 found = yield from self._look_for_cut(schedule, widely=unexplained, insist=settled)
@@ -170,6 +170,7 @@ class ConcurrentDual(FlowDual[ConcurrentSchedule, FlowProof]):
             yield from schedule.complete(self._target)
             self._prove(schedule)
             return schedule
+        self._schedule = None
         earlier = self._fitting_flows()
         schedule = yield from self._resume(earlier) if earlier else self._route()
         schedule.suit_sharpness(self._gap(schedule.flow.congestion()))
@@ -181,7 +182,7 @@ class ConcurrentDual(FlowDual[ConcurrentSchedule, FlowProof]):
             return None
         self._plan()
         earlier = usable_flows(self._earlier, self._prover.tree)
-        return earlier if earlier and self._budget.fits(earlier.cells[2]) else None
+        return earlier if earlier and self._budget.fits(earlier[2]) else None
 
     def _route(self) -> Pieces[Work, None, ConcurrentSchedule]:
         new_schedule = partial(self._new_schedule, self._floor, np.empty(0, np.int32))
@@ -200,8 +201,9 @@ class ConcurrentDual(FlowDual[ConcurrentSchedule, FlowProof]):
         return schedule
 
     def _resume(self, earlier: UsableFlows) -> Pieces[Work, None, ConcurrentSchedule]:
-        schedule = self._schedule = self._new_schedule(self._floor, earlier.cells[0])
+        schedule = self._schedule = self._new_schedule(self._floor, earlier[0])
         yield from schedule.resume(*earlier)
+        self._plan()
         self._prove(schedule)
         return schedule
 
@@ -227,7 +229,8 @@ class ConcurrentDual(FlowDual[ConcurrentSchedule, FlowProof]):
 
     def _plan(self) -> None:
         degrees, value = self._instance.degrees, self._heuristics.value
-        plain = source_budget(degrees, self._edges, value, self._host)
+        is_grouped = self._schedule.is_wide if self._schedule and self._schedule.cells else None
+        plain = source_budget(degrees, self._edges, value, self._host, is_grouped=is_grouped)
         hubs = hubs_budget(plain, degrees, self._instance.mass, self._edges, value)
         self._tries_hubs = self._may_try_hubs and (self._tries_hubs or hubs is not None)
         self._budget = hubs if hubs and self._tries_hubs else plain

@@ -1,6 +1,5 @@
 """An earlier run's flow, as a warm start finds it."""
 
-from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -9,14 +8,7 @@ from numpy.typing import NDArray
 
 from fastfw._base.arrays import Floats
 from fastfw._base.storable import storable
-from fastfw._bounds.flow.certificate import (
-    CellFlows,
-    Indices,
-    InnerFlows,
-    SpanningTree,
-    TreeFlows,
-    cells_of,
-)
+from fastfw._bounds.flow.certificate import CellFlows, Indices, SourceFlows, SpanningTree, TreeFlows
 
 
 @storable("cut flow")
@@ -31,27 +23,16 @@ class AllPairsFlow(NamedTuple):
 
 
 FlowMemory = TreeFlows | AllPairsFlow
-
-
-class UsableFlows(NamedTuple):
-    """They are for a scale of 1."""
-
-    cells: tuple[Indices, Indices, Indices]  # the sources, the nodes' zones and the zones' cells
-    flows: Iterable[tuple[Any, InnerFlows | None]]
+UsableFlows = tuple[Indices, Indices, SourceFlows]  # the sources, the zones, and flows of scale 1
 
 
 def usable_flows(memory: FlowMemory | None, tree: SpanningTree) -> UsableFlows | None:
     """If they are whole and run along this graph's edges."""
     if isinstance(memory, TreeFlows) and _same(memory.tree[:2], tree) and memory.scale > 0:
-        cells = memory.sources, memory.cells, cells_of(memory.inner, len(memory))
-        return UsableFlows(cells, replace(memory, scale=1.0).by_cell())
-    if (
-        isinstance(memory, AllPairsFlow)
-        and _same(memory.ends, tree)
-        and memory.flows.any(axis=1).all()
-    ):
-        every_node = np.arange(len(memory.flows), dtype=np.int32)
-        return UsableFlows((every_node,) * 3, CellFlows(memory.flows).by_cell())
+        return memory.sources, memory.cells, replace(memory, scale=1.0)
+    if isinstance(memory, AllPairsFlow) and _same(memory.ends, tree):
+        nodes = np.arange(len(memory.flows), dtype=np.int32)
+        return (nodes, nodes, CellFlows(memory.flows)) if memory.flows.any(axis=1).all() else None
     return None
 
 
