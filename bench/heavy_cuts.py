@@ -222,7 +222,7 @@ def picture() -> None:
         f"{cut.seconds:.1f} s",
     )
 
-    axes = pyplot.figure(figsize=(8, 3.6)).add_axes((-0.1, -0.55, 1.2, 2.1), projection="3d")
+    axes = pyplot.figure(figsize=(8, 3.6)).add_axes((-0.1, -0.78, 1.2, 2.4), projection="3d")
     for side, colour in (cut.side, "#e8853a"), (~cut.side, "#4a8fc7"):
         own = elements[side[elements].all(axis=1)]
         faces = np.sort(own[:, [[0, 1, 2], [0, 1, 3], [0, 2, 3], [1, 2, 3]]].reshape(-1, 3))

@@ -48,7 +48,6 @@ GENERATED = {
     ),
     "random regular": lambda n: nx.random_regular_graph(3, n, seed=0),
 }
-GENERATED_SECONDS = {"triangular lattice": 60}  # at 100,000 nodes; the others end by themselves
 
 
 class Target(NamedTuple):
@@ -142,10 +141,13 @@ def table() -> None:
 def generated() -> None:
     header(*TITLES, *PEERS, "status")
     for name, family in GENERATED.items():
-        for nodes in (1000, 100_000) if among(name, CHOSEN) else ():
+        sizes = (1000,) if "lattice" in name else (1000, 100_000)  # heavy_cuts.py has a large one
+        for nodes in sizes if among(name, CHOSEN) else ():
             adjacency = nx.to_scipy_sparse_array(family(nodes), dtype=float)
-            unit, limit = dijkstra_seconds(adjacency), GENERATED_SECONDS.get(name)
-            options = {"time_limit": limit if nodes > 1000 else 60}
+            unit, options = (
+                dijkstra_seconds(adjacency),
+                {"time_limit": None if nodes > 1000 else 60},
+            )
             seconds, peak, cut = in_new_process(solve, adjacency, options)
             row(
                 name,

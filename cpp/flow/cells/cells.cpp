@@ -112,6 +112,7 @@ Region region_of(const ContractedGraph& contracted, const Zones& zones, const Ce
     capacities.push_back(graph.capacities[edge]);
   }
   std::vector<Node> sources;
+  sources.reserve(cell.members.size());
   for (const std::int32_t member : cell.members) sources.push_back(places[zones.sources[member]]);
   EdgeList local(std::ssize(nodes), std::move(tails), std::move(heads), std::move(capacities));
   return {std::move(nodes), std::move(edges), std::move(local),

@@ -37,10 +37,10 @@ struct Cell {
   double weight = 0;
   Node first_source = -1;
   Edge edges = 0;  // of the outer flow
-  std::optional<Region> region{};
+  std::optional<Region> region;
 
   [[nodiscard]] Origin origin() const {
-    return region ? Origin{-1, region->nodes} : Origin{first_source};
+    return region ? Origin{-1, region->nodes} : Origin{first_source, {}};
   }
   [[nodiscard]] Index outer_size() const { return edges + std::ssize(origin().entries); }
   [[nodiscard]] Index inner_edges() const { return region ? std::ssize(region->edges) : 0; }

@@ -112,7 +112,8 @@ void Blocks::follow_split() {
   if (!flow_.past || generation_ + 1 != flow_.generation()) {
     throw std::invalid_argument("there is no split to follow");
   }
-  const Flow::Past past = *std::exchange(flow_.past, std::nullopt);
+  const Flow::Past past = std::move(*flow_.past);
+  flow_.past.reset();
   const Cells& cells = flow_.cells();
   std::vector<std::uint8_t> changed(cells.count());
   for (Node v = 0; v < flow_.graph().nodes(); ++v) {

@@ -14,9 +14,9 @@ struct InnerRows {
   struct Owned {
     std::vector<std::int32_t> members;
     Vector shares;
-    std::vector<std::int32_t> starts{0};
-    std::vector<Edge> edges{};
-    Vector amounts{};
+    std::vector<std::int32_t> starts;
+    std::vector<Edge> edges;
+    Vector amounts;
   };
 
   std::span<const std::int32_t> members;  // places among the sources

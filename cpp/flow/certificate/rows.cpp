@@ -69,7 +69,7 @@ std::vector<InnerRows::Owned> Blocks::inner_rows(Numbers cells) {
   std::vector<InnerRows::Owned> all(cells.size());
   flow_.share_out(std::ssize(cells), [&](Index n, Workspace&) {
     const Cell& cell = flow_.cell(cells[n]);
-    InnerRows::Owned rows{cell.members, cell.shares};
+    InnerRows::Owned rows{cell.members, cell.shares, {0}, {}, {}};
     const auto add = [&](Edge edge, double amount) {
       if (amount == 0) return;
       rows.edges.push_back(edge);

@@ -43,8 +43,11 @@ void Flow::part(Node from, Node to) {
     throw std::invalid_argument("an elastic flow can part one pair of nodes");
   }
   const auto number = static_cast<std::int32_t>(cells_.zones.count());  // as if of one more source
-  parting_ = {
-      .members = {number}, .shares = {1}, .first_source = kept(from), .edges = graph().edges()};
+  parting_ = {.members = {number},
+              .shares = {1},
+              .first_source = kept(from),
+              .edges = graph().edges(),
+              .region = {}};
   parted_from_it_ = kept(to);
   for (Vector* own : terms.own()) own->push_back(0);
   terms.drop_price = 0;

@@ -1,4 +1,4 @@
-// A flow as approach proportions (Bar-Gera, 2002): the share that each node draws through each of
+// A flow as approach proportions: the share that each node draws through each of
 // its edges.
 //
 // Other amounts can then be sent along the same ways, and their costs read off, in one pass each.

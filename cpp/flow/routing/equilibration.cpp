@@ -74,7 +74,7 @@ void Equilibration::settle(Node node, std::span<const Label> supplies, const Pri
     least = std::min(least, way);
     const double yield = size / (tail.stiffness + bend * size + kLeastStiffness * cost);
     *end = {from, edge, amount, yield, amount + yield * (cost - way)};
-    end += static_cast<int>(amount > 0) | static_cast<int>(way <= cost);
+    end += static_cast<unsigned>(amount > 0) | static_cast<unsigned>(way <= cost);
   };
   if (const Edge n = states[node].supply; n >= 0) {
     consider(-1, graph_.edges() + n, flow[graph_.edges() + n], supplies[n], 0, 0);

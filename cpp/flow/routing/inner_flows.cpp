@@ -18,7 +18,7 @@ InnerFlows::InnerFlows(const Cell& cell, const Region& region, const Prices& pri
 }
 
 void InnerFlows::keep_ways(Index member, const Vector& block) {
-  approaches_.trace({region_.sources[member]}, cell_.inner(block, member), region_.mass, 0);
+  approaches_.trace({region_.sources[member], {}}, cell_.inner(block, member), region_.mass, 0);
   approaches_.complete(rerouter_.tree);
   ways_[member].assign(approaches_.all().begin(), approaches_.all().end());
 }

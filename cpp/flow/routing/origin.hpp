@@ -19,7 +19,7 @@ inline void balance(Node source, Vector& demands) {
 // One source, or else entries, each of which supplies what the flow chooses.
 struct Origin {
   Node source = -1;
-  std::span<const Node> entries{};
+  std::span<const Node> entries;
 
   void grow(ShortestPaths& tree, const double* entry_lengths, const double* lengths) const {
     if (entries.empty()) {
