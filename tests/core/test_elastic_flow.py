@@ -1,5 +1,6 @@
 import itertools
 from fractions import Fraction
+from types import SimpleNamespace
 
 import networkx as nx
 import numpy as np
@@ -12,6 +13,7 @@ from fastfw import _core
 from fastfw._base.threads import core_threads
 from fastfw._base.to_core import core_sparse
 from fastfw._bounds.flow.certificate import CellFlows
+from fastfw._verify.flows import balanced_flow_bound
 
 import exact_cuts as exact
 import flow_twin
@@ -65,6 +67,19 @@ def test_shared_flows_prove_nearly_all_of_a_bars_cut(rng):
     routed = Routed(bar, np.ones(400), 100, rng, grouped=True, least=0.45, scale=1.0)
     assert routed.flow.blocks() < 20
     assert 23 < routed.anneal(60) * (1 - 1e-5) <= proven(routed) <= 25
+
+    # Most nodes lie outside a cell's region, and what is lacking there must count for each source.
+    rows, flow = routed.rows, routed.flow
+    noisy = CellFlows(
+        rows.outer * rng.uniform(0.99, 1.01, rows.outer.shape).astype("f4"), rows.inner
+    )
+    given = SimpleNamespace(
+        sources=flow.sources(), cells=flow.zones(), scale=flow.scale(), flows=noisy
+    )
+    by_source = flow_twin.cut_bound(bar, routed.mass, given, 0.45)
+    by_verify = balanced_flow_bound(sparse.csr_array(bar), routed.mass, given, 0.45)
+    for bound in bound_of(routed, 1.0, noisy, NONE), by_verify:
+        assert 0.9 * by_source < bound <= by_source * (1 + 1e-6)
 
 
 @both_ways
