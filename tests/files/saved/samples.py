@@ -47,8 +47,8 @@ def _by_cells(graph, solve, **keywords):
 
 
 SOLVERS = {
-    "cells-cut": partial(_by_cells, nx.grid_graph([3, 3, 8]), fastfw.sparsest_cut),
-    "balanced-cells": partial(_by_cells, nx.grid_graph([3, 3, 8]), fastfw.balanced_cut),
+    "cells-cut": partial(_by_cells, nx.grid_graph([3, 3, 8]), solve=fastfw.sparsest_cut),
+    "balanced-cells": partial(_by_cells, nx.grid_graph([3, 3, 8]), solve=fastfw.balanced_cut),
     "cut": partial(
         fastfw.sparsest_cut, nx.grid_2d_graph(3, 4), node_weights="degree", tol=0, max_iter=12
     ),
