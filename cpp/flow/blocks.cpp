@@ -126,12 +126,17 @@ Vector Blocks::costs_under(const Vector& lengths) {
 
 Vector Blocks::costs(double sharpness) {
   const Edge edges = flow_.graph().edges();
-  const Prices& prices = flow_.reset_prices(1, sharpness, flow_.reference());
-  const double least = kNegligible * flow_length(flow_.loads, prices.lengths()) / edges;
-  Vector lengths = prices.lengths();
+  const double rate = sharpness / flow_.reference();
+  const Vector& loads = flow_.loads;
+  const Vector& capacities = flow_.graph().capacities;
+  Vector lengths(edges);
+#pragma omp parallel for simd if (parallel : edges > kParallelSize)
   for (Edge e = 0; e < edges; ++e) {
-    lengths[e] = flow_.loads[e] * lengths[e] < least ? 0 : lengths[e];
+    const double inverse = 1 / capacities[e];
+    lengths[e] = inverse * marginal_cost(rate * loads[e] * inverse - sharpness).cost;
   }
+  const double least = kNegligible * flow_length(loads, lengths) / edges;
+  for (Edge e = 0; e < edges; ++e) lengths[e] = loads[e] * lengths[e] < least ? 0 : lengths[e];
   return costs_under(lengths);
 }
 

@@ -57,25 +57,25 @@ class SparseAmounts {
   explicit SparseAmounts(Index nodes) : values_(nodes), is_listed_(nodes) {}
 
   void add(Node node, double amount) {
-    if (!is_listed_[node]) nodes_.push_back(node);
-    is_listed_[node] = true;
+    if (!has(node)) nodes_.push_back(node);
+    is_listed_[node] = 1;
     values_[node] += amount;
   }
   void clear() {
     for (const Node node : nodes_) {
       values_[node] = 0;
-      is_listed_[node] = false;
+      is_listed_[node] = 0;
     }
     nodes_.clear();
   }
 
   [[nodiscard]] double operator[](Node node) const { return values_[node]; }
-  [[nodiscard]] bool has(Node node) const { return is_listed_[node]; }
+  [[nodiscard]] bool has(Node node) const { return is_listed_[node] != 0; }
   [[nodiscard]] const std::vector<Node>& nodes() const { return nodes_; }
 
  private:
   Vector values_;
-  std::vector<bool> is_listed_;
+  std::vector<std::uint8_t> is_listed_;
   std::vector<Node> nodes_;
 };
 
