@@ -131,7 +131,7 @@ def test_updates_end_with_the_first_that_reaches_the_goal(threads):
         goal = (congestions[0] + congestions[-1]) / 2
         taken, congestion, flows = after(30, goal)
         assert threads <= taken == np.argmax(congestions <= goal) < 30 and congestion <= goal
-        assert_allclose(flows, after(taken)[2], atol=1e-9)
+        assert_array_equal(flows, after(taken)[2])
 
 
 @both_ways

@@ -122,18 +122,20 @@ def test_heavy_cells_are_routed_first_and_greedy_rounds_sharpen_near_the_cut(roa
     class Watched(LocalBlocks):
         def route(self, cells):
             routed.extend(self.flow.weights()[cells])
+            self.routed_at = self.flow.sharpness
             super().route(cells)
 
     def completed(congestion):
         routed.clear()
         schedule = placed(adjacency, cut.side, 16, Watched)
         list(schedule.complete(Target(cut.side, congestion, 16)))
-        return schedule.flow.congestion(), schedule.flow.sharpness
+        return schedule.flow.congestion(), schedule.flow.sharpness / schedule.blocks.routed_at
 
     (adjacency, cut), routed = road_cut, []
-    reached, first = completed(1e-9)
+    reached, growth = completed(1e-9)
+    assert growth == 1
     assert len(routed) > 8 and routed == sorted(routed, reverse=True)
-    assert completed(0.99 * reached)[1] > 4 * first
+    assert completed(0.99 * reached)[1] > 4
 
 
 def test_the_sharpness_leaps_only_if_smoothing_is_the_gap():
